@@ -1,0 +1,16 @@
+"""Bansal-Jiang quasi-Monte Carlo sampling and thinning for SciPy."""
+
+from importlib.metadata import version as _version
+from pkgutil import extend_path as _extend_path
+
+# At the root of a checkout, this folder hides the installed package, which alone
+# has the compiled kernel. Search both.
+__path__ = _extend_path(__path__, __name__)
+
+from . import variation
+from ._engine import BansalJiang
+from ._thinning import partition, thin
+from ._walk import triplet_walk
+
+__all__ = ["BansalJiang", "partition", "thin", "triplet_walk", "variation"]
+__version__ = _version("bjqmc")

@@ -1,0 +1,165 @@
+"""The halving that pools, `thin` and `partition` share: pair, sign, round, split.
+
+`bounds` cuts the rows into runs, each a problem of its own, so that many small
+problems take one call. Streams are keyed by their place in the computation,
+never by the thread or the order in which they run.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from . import _tuning as tuning
+from ._jobs import Job
+from ._kernel.pairing import Tree, round_pivotal
+from ._kernel.rng import derive_key
+from ._signing import Signer
+from ._types import Floats, Indices, Points, Signs
+
+_SORT_ROWS = 2**16  # rows sorted by one kernel call, give or take a factor of two
+
+
+def _tasks(bounds: Indices, size: int) -> list[Indices]:
+    """Cut `bounds` into pieces that span about `size` and share their ends."""
+    if bounds[-1] <= size:
+        return [bounds]
+    starts = np.searchsorted(bounds, np.arange(0, bounds[-1], size))
+    cuts = np.unique(np.append(starts, len(bounds) - 1))
+    return [bounds[first : last + 1] for first, last in pairwise(cuts)]
+
+
+def _sort_neighbours(
+    signer: Signer, points: Points, rows: Indices, bounds: Indices, key: int, job: Job
+) -> None:
+    """Reorder each run of `rows` so that consecutive rows are near each other."""
+
+    def tree(size: int) -> Tree:
+        return Tree(points, signer.pairing_weights, size)
+
+    def bisect(run: int) -> int:
+        start, stop = bounds[run : run + 2]
+        return int(start + tree(stop - start).bisect(rows[start:stop]))
+
+    def sort(runs: Indices) -> None:
+        tree(np.diff(runs).max()).sort(rows, runs, key)
+
+    while len(long := np.flatnonzero(np.diff(bounds) > _SORT_ROWS)):
+        bounds = np.insert(bounds, long + 1, job.map(bisect, long))
+    job.map(sort, _tasks(bounds, _SORT_ROWS))
+
+
+def _sign_pairs(
+    signer: Signer, points: Points, rows: Indices, bounds: Indices, stake: float,
+    key: int, job: Job,
+) -> Signs:  # fmt: skip
+    """Return a sign for each pair of consecutive `rows`. Runs have even lengths."""
+    signs = np.empty(len(rows) // 2, np.int8)
+    segments = np.union1d(bounds // 2, np.arange(0, len(signs), signer.segment))
+    job.map(
+        lambda runs: signer.sign(points, rows, runs, stake, key, signs),
+        _tasks(segments, signer.segment),
+    )
+    return signs
+
+
+def count_digits(n_rows: int) -> int:
+    """Return how many binary digits of `n_rows` masses are worth balancing.
+
+    Rounding the rest away adds a variance of about `n_rows / 4**digits`.
+    """
+    return (n_rows.bit_length() + 1) // 2 + tuning.GUARD_DIGITS
+
+
+def round_masses(
+    signer: Signer, points: Points, mass: Floats, bounds: Indices, key: int, job: Job,
+    *, digits: int, stake: float = 1.0, keep: int = 0,
+) -> Floats:  # fmt: skip
+    """Round the points' masses to whole numbers, a binary digit at a time.
+
+    For each digit, from the least significant, the points that have it are halved:
+    one half rounds up and the other down. So each mass keeps its expectation and
+    stays between its floor and its ceiling, and each run keeps its sum.
+
+    With `keep` at 0, each run's sum must be whole. Otherwise there is one run, and
+    the work stops when about `keep` masses are still fractions.
+    """
+    rows = np.arange(len(mass))
+    _sort_neighbours(signer, points, rows, bounds, derive_key(key, 0), job)
+
+    scaled = mass[rows] * 2.0**digits
+    round_pivotal(scaled, bounds, derive_key(key, 1))
+    if not keep:
+        np.rint(scaled, out=scaled)  # what a whole sum leaves over is rounding error
+    whole = scaled == np.floor(scaled)
+    units = np.zeros(len(mass), np.int64)
+    np.copyto(units, scaled, casting="unsafe", where=whole)
+
+    present = int(np.bitwise_or.reduce(units))
+    lowest = (present & -present).bit_length() - 1 if present else digits
+    for digit in range(lowest, digits):
+        if keep and np.count_nonzero(units & (1 << digits) - 1) <= keep:
+            break
+        unit = 1 << digit
+        # A point left without a partner keeps its low digit, and sits out from then on.
+        odd = np.flatnonzero(units & 2 * unit - 1 == unit)
+        odd = odd[: len(odd) // 2 * 2]
+        if not len(odd):
+            continue
+        runs = np.searchsorted(odd, bounds)
+        share = stake * 2.0 ** (digit + 1 - digits)
+        paired = rows[odd]
+        if len(odd) < min(len(rows), tuning.RESORT_ROWS):
+            order = np.arange(len(odd))
+            seed = derive_key(key, 2, digit)
+            _sort_neighbours(signer, points[paired], order, runs, seed, job)
+            odd, paired = odd[order], paired[order]
+        seed = derive_key(key, 3, digit)
+        signs = _sign_pairs(signer, points, paired, runs, share, seed, job)
+        steps = unit * signs.astype(np.int64)
+        units[odd[0::2]] += steps
+        units[odd[1::2]] -= steps
+
+    np.copyto(scaled, units, where=whole)
+    rounded = np.empty(len(mass))
+    rounded[rows] = scaled * 2.0**-digits
+    return rounded
+
+
+def split(
+    signer: Signer, points: Points, rows: Indices, edges: Indices, nodes: Indices,
+    key: int, job: Job, stake: float = 1.0,
+) -> Indices:  # fmt: skip
+    """Split each node of a partition in two, and return the finer nodes.
+
+    Set i is to end up in `rows[edges[i]:edges[i + 1]]`, and a node is the sets
+    between consecutive entries of `nodes`. `rows` is reordered in place.
+    """
+    middles = (nodes[:-1] + nodes[1:]) // 2
+    span = rows[edges[nodes[0]] : edges[nodes[-1]]]
+    bounds = edges[nodes] - edges[nodes[0]]
+    sizes = np.diff(bounds)
+    rates = (edges[middles] - edges[nodes[:-1]]) / sizes
+    most_sets = int(np.diff(nodes).max())
+    first = round_masses(
+        signer,
+        points[span],
+        np.repeat(rates, sizes),
+        bounds,
+        derive_key(key, nodes[0], nodes[-1], most_sets),
+        job,
+        digits=count_digits(int(sizes.max())),
+        stake=stake * 2 / most_sets,
+    ).astype(bool)
+    lengths = np.column_stack([edges[middles] - edges[nodes[:-1]], edges[nodes[1:]] - edges[middles]])
+    place = np.repeat(np.tile([True, False], len(sizes)), lengths.ravel())
+    span[place], span[~place] = span[first], span[~first]
+    return np.union1d(nodes, middles)
+
+
+def split_fully(
+    signer: Signer, points: Points, rows: Indices, edges: Indices, nodes: Indices,
+    key: int, job: Job, stake: float = 1.0,
+) -> None:  # fmt: skip
+    """Split `nodes` until each is a single set."""
+    while len(nodes) <= nodes[-1] - nodes[0]:
+        nodes = split(signer, points, rows, edges, nodes, key, job, stake)

@@ -1,0 +1,26 @@
+from libc.stdint cimport int32_t
+
+from .cpu cimport search_t
+from .rng cimport Stream
+
+
+cdef class Balancer:
+    cdef Stream stream
+    cdef int size
+    cdef object memory
+    cdef float *vectors
+    cdef float *panels
+    cdef float *gram
+    cdef float *probes
+    cdef float *projections
+    cdef float *moves
+    cdef float *urgency
+    cdef float *length
+    cdef float *signs
+    cdef search_t search
+
+    cdef void restart(self, int size) noexcept nogil
+    cdef void sign(self, const float *features, const int32_t *pairs, int count,
+                   int width, float *carry, float haste, float effort) noexcept nogil
+    cdef void walk(self, int count) noexcept nogil
+    cdef void descend(self, int count, float haste, float effort) noexcept nogil

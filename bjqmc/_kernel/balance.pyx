@@ -1,0 +1,193 @@
+"""Signs for dense feature vectors: the triplet walk, then descent.
+
+Vectors come in batches. Both stages work on a batch's Gram matrix, so after
+O(batch * features) work for each vector, a step of either costs O(batch).
+"""
+
+import numpy as np
+
+from libc.math cimport sqrt
+from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t, uint64_t, uintptr_t
+from libc.string cimport memcpy, memset
+
+from .cpu cimport LANES, MAX_BATCH, active_loops, loops_t, pad
+from .features cimport Terms
+from .rng cimport Stream, next_sign, next_uniform, subkey
+from .walk cimport start_walks, step
+
+
+cdef inline float *take(float **cursor, Py_ssize_t count) noexcept:
+    cursor[0] += count
+    return cursor[0] - count
+
+
+cdef class Balancer:
+    """Scratch space for signing up to `batch` vectors of up to `size` entries."""
+
+    def __init__(self, int batch, int size):
+        if not 0 < batch <= MAX_BATCH:
+            raise ValueError(f"batch must be between 1 and {MAX_BATCH}, not {batch}")
+        cdef Py_ssize_t rows = pad(batch)
+        cdef float[::1] memory = np.empty(
+            (2 * rows + 4) * size + (rows + 14) * rows + LANES, np.float32
+        )
+        # Every length below is a multiple of LANES, so all arrays start a cache line.
+        cdef float *cursor = &memory[-(<uintptr_t>&memory[0] // 4) % LANES]
+        self.memory = memory
+        self.stream = Stream()
+        self.vectors = take(&cursor, rows * size)
+        self.panels = take(&cursor, rows * size)
+        self.probes = take(&cursor, 4 * size)  # the three walks, then the carry
+        self.projections = take(&cursor, 4 * rows)
+        self.moves = take(&cursor, 4 * rows)
+        self.signs = take(&cursor, rows)
+        self.search.gram = self.gram = take(&cursor, rows * rows)
+        self.search.urgency = self.urgency = take(&cursor, rows)
+        self.search.length = self.length = take(&cursor, rows)
+        self.search.sign = take(&cursor, rows)
+        self.search.pull = take(&cursor, rows)
+        self.search.frozen = <int32_t *>take(&cursor, rows)
+
+    cdef void restart(self, int size) noexcept nogil:
+        """Start new walks for vectors of `size` entries, a multiple of LANES."""
+        cdef double triplet[3]
+        cdef int i, k
+        self.size = size
+        for k in range(size):
+            start_walks(self.stream, triplet)
+            for i in range(3):
+                self.probes[i * size + k] = <float>triplet[i]
+
+    cdef void sign(self, const float *features, const int32_t *pairs, int count,
+                   int width, float *carry, float haste, float effort) noexcept nogil:
+        """Set `count` entries of `signs` so that `carry` stays short, and update it.
+
+        Vector p is the sum of the differences between the rows of `features` in
+        `width` consecutive `pairs`. With `haste` above 0, the sums part of the way
+        through the batch count too: together, `haste` times as much as the last.
+        Descent takes `effort` steps for each vector.
+        """
+        cdef const loops_t *loops = active_loops()
+        cdef int size = self.size, p, k
+        cdef float *total = self.probes + 3 * size
+        # The work is done in a mirror chosen by a coin. So negating the carry
+        # negates the law of the signs exactly, whatever the walk and descent do.
+        cdef float mirror = next_sign(&self.stream.state)
+
+        for p in range(count):
+            loops.difference(features, pairs + 2 * width * p, width, size,
+                             self.vectors + p * size)
+        self.search.padded = pad(count)
+        memset(self.vectors + count * size, 0,
+               (self.search.padded - count) * size * sizeof(float))
+        for k in range(size):
+            total[k] = mirror * carry[k]
+        loops.gram(self.vectors, count, size, self.probes, self.panels, self.gram,
+                   self.projections)
+
+        memcpy(self.search.pull, self.projections + 3 * self.search.padded,
+               self.search.padded * sizeof(float))
+        self.walk(count)
+        self.descend(count, haste, effort)
+
+        for p in range(count):
+            self.moves[4 * p + 3] = self.signs[p]
+            self.signs[p] *= mirror
+        loops.accumulate(self.moves, self.vectors, count, size, self.probes)
+        for k in range(size):
+            carry[k] = mirror * total[k]
+
+    cdef void walk(self, int count) noexcept nogil:
+        """Sign the batch, scaled by its largest norm, and note the walks' moves."""
+        cdef const loops_t *loops = active_loops()
+        cdef int padded = self.search.padded, p, i
+        cdef float largest = 0, scale = 0
+        cdef double z[3]
+        cdef int moves[3]
+
+        for p in range(count):
+            self.length[p] = self.gram[p * padded + p]
+            largest = max(largest, self.length[p])
+        if largest > 0:
+            scale = <float>(1 / sqrt(largest))
+        for p in range(count):
+            for i in range(3):
+                z[i] = scale * self.projections[i * padded + p]
+            self.search.sign[p] = step(z, self.length[p] * scale * scale,
+                                       next_uniform(&self.stream.state), moves)
+            for i in range(3):
+                self.moves[4 * p + i] = moves[i] * scale
+            self.moves[4 * p + 3] = 0
+            loops.accumulate(self.moves + 4 * p, self.gram + p * padded, 1, padded,
+                             self.projections)
+
+    cdef void descend(self, int count, float haste, float effort) noexcept nogil:
+        """Flip the best free sign again and again, and keep the best signs seen.
+
+        A flipped sign is frozen for a few steps (tabu search), which carries the
+        descent out of local minima.
+        """
+        cdef const loops_t *loops = active_loops()
+        cdef search_t *search = &self.search
+        cdef float energy = 0, lowest = 0, slope = haste / count
+        cdef int p, turn, rest = 0, longest_rest = min(8, count // 2)
+
+        for p in range(count):
+            self.urgency[p] = 1 + slope * (count - 1 - p)
+            self.length[p] *= self.urgency[p]
+            search.pull[p] *= self.urgency[p]
+            search.frozen[p] = 0
+        for p in range(count, search.padded):
+            self.urgency[p] = self.length[p] = search.sign[p] = 0
+            search.frozen[p] = INT32_MAX
+        for p in range(count):
+            loops.pull(search, p, search.sign[p])
+
+        memcpy(self.signs, search.sign, count * sizeof(float))
+        for turn in range(<int>(effort * count)):
+            p = loops.best_flip(search, turn)
+            energy += self.length[p] - search.sign[p] * search.pull[p]
+            search.sign[p] = -search.sign[p]
+            loops.pull(search, p, 2 * search.sign[p])
+            # A varying rest keeps the search from going round in circles.
+            rest = rest + 1 if rest < longest_rest else (longest_rest + 1) // 2
+            search.frozen[p] = turn + 1 + rest
+            if energy < lowest:
+                lowest = energy
+                memcpy(self.signs, search.sign, count * sizeof(float))
+
+
+def sign_pairs(const float[:, ::1] points, const int64_t[::1] rows,
+               const int64_t[::1] bounds, Terms terms, int batch, float effort,
+               uint64_t key, int8_t[::1] signs):
+    """Sign the pairs of consecutive `rows` so that their features balance.
+
+    Pairs `bounds[i]` to `bounds[i + 1]` are one problem, with a stream of its own.
+    """
+    cdef Balancer balancer = Balancer(batch, terms.size)
+    cdef float[::1] scratch = np.empty(terms.scratch_size, np.float32)
+    cdef float[::1] features = np.empty(pad(2 * batch) * terms.size, np.float32)
+    cdef float[::1] carry = np.empty(terms.size, np.float32)
+    cdef int32_t[::1] pairs = np.arange(2 * batch, dtype=np.int32)
+    cdef Py_ssize_t part, first, left
+    cdef int count, p
+
+    with nogil:
+        for part in range(bounds.shape[0] - 1):
+            first = bounds[part]
+            left = bounds[part + 1] - first
+            balancer.stream.state = subkey(key, first)
+            if left == 1:  # nothing to balance it against
+                signs[first] = next_sign(&balancer.stream.state)
+                continue
+            balancer.restart(terms.size)
+            carry[:] = 0
+            while left:
+                count = (left - 1) % batch + 1  # the last batch is a full one
+                terms.evaluate(points, &rows[2 * first], 2 * count, &scratch[0],
+                               &features[0])
+                balancer.sign(&features[0], &pairs[0], count, 1, &carry[0], 0, effort)
+                for p in range(count):
+                    signs[first + p] = <int8_t>balancer.signs[p]
+                first += count
+                left -= count

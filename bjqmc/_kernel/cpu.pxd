@@ -1,0 +1,51 @@
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t
+
+
+cdef extern from "loops.h" nogil:
+    enum:
+        LANES
+        MAX_BATCH
+        MAX_PATHS
+
+    ctypedef struct term_t:
+        int32_t column
+        int32_t last
+        int32_t before
+        float a
+        float b
+        float weight
+
+    ctypedef struct search_t:
+        int padded
+        const float *gram
+        const float *urgency
+        const float *length
+        float *sign
+        float *pull
+        int32_t *frozen
+
+    ctypedef struct loops_t:
+        const char *name
+        void (*evaluate)(const float **points, int columns, const term_t *terms,
+                         int count, float *scratch, float *out,
+                         ptrdiff_t stride) noexcept nogil
+        void (*difference)(const float *rows, const int32_t *pairs, int n_pairs,
+                           int size, float *out) noexcept nogil
+        void (*gram)(const float *vectors, int count, int size, const float *probes,
+                     float *panels, float *gram, float *projections) noexcept nogil
+        void (*accumulate)(const float *a, const float *b, int depth, int size,
+                           float *out) noexcept nogil
+        void (*pull)(const search_t *search, int p, float amount) noexcept nogil
+        int (*best_flip)(const search_t *search, int32_t step) noexcept nogil
+        void (*capped_exp)(double *x) noexcept nogil
+
+    int bjqmc_supported_loops(const loops_t **tables)
+
+
+cdef const loops_t *active_loops() noexcept nogil
+
+
+cdef inline int pad(int count) noexcept nogil:
+    """Round up to a multiple of LANES."""
+    return (count + LANES - 1) // LANES * LANES

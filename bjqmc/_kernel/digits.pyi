@@ -1,0 +1,31 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from .features import Terms
+
+SUM_COLUMNS: int
+
+class Block:
+    def __init__(
+        self,
+        out: NDArray[np.float64],
+        start: int,
+        columns: int,
+        features: int,
+        batch: int,
+        haste: float,
+        bundles: int,
+    ) -> None: ...
+
+class Axis:
+    def __init__(
+        self,
+        rank: int,
+        column: int,
+        weight: float,
+        terms: Terms,
+        levels: int,
+        effort: float,
+        key: int,
+    ) -> None: ...
+    def fill(self, block: Block) -> None: ...

@@ -1,0 +1,77 @@
+/* The kernel's vector loops.
+ *
+ * loops.c is compiled once for each CPU path, and each build fills one table.
+ * All tables give the same bits: a loop is vectorised only across independent
+ * results, each sum runs in source order, and the build forbids fused
+ * multiply-adds.
+ */
+#ifndef BJQMC_LOOPS_H
+#define BJQMC_LOOPS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define LANES 16       /* columns in a panel; most lengths are multiples of it */
+#define MAX_BATCH 1024 /* vectors searched together; a power of two */
+
+/* One step of a three-term recurrence. Value 0 is the constant 1, and term k
+ * sets value[k + 1] = a * x[column] * value[last] - b * value[before].
+ * Feature k is weight * value[k + 1]. */
+typedef struct {
+    int32_t column, last, before;
+    float a, b, weight;
+} term_t;
+
+/* The state of a search over signs. Each array holds `padded` entries. */
+typedef struct {
+    int padded;
+    const float *gram;    /* padded x padded inner products */
+    const float *urgency; /* entry (p, q) counts min(urgency[p], urgency[q]) times */
+    const float *length;  /* the weighted diagonal */
+    float *sign;
+    float *pull;          /* weighted inner products with the signed sum */
+    int32_t *frozen;      /* the first step at which a sign may flip again */
+} search_t;
+
+typedef struct {
+    const char *name;
+
+    /* Write the first `count` features of LANES points as rows of `out`, which
+     * are `stride` apart. `columns` entries of each point are read; that and
+     * `count` are multiples of 4. `scratch` holds
+     * LANES * (columns + 2 * count + 1) floats. */
+    void (*evaluate)(const float *const *points, int columns, const term_t *terms,
+                     int count, float *scratch, float *out, ptrdiff_t stride);
+
+    /* out = the sum over p < n_pairs of row pairs[2p] minus row pairs[2p + 1]. */
+    void (*difference)(const float *rows, const int32_t *pairs, int n_pairs,
+                       int size, float *out);
+
+    /* For `count` vectors of `size` entries, padded with zero vectors to a
+     * multiple of LANES, fill their Gram matrix and the four rows of their inner
+     * products with the four rows of `probes`. `panels` is scratch of the size
+     * of `vectors`. */
+    void (*gram)(const float *vectors, int count, int size, const float *probes,
+                 float *panels, float *gram, float *projections);
+
+    /* out += a @ b, for a of 4 x `depth`, stored by column, and b of
+     * `depth` x `size`. */
+    void (*accumulate)(const float *a, const float *b, int depth, int size,
+                       float *out);
+
+    /* Add `amount` times weighted row p of the Gram matrix to the pulls. */
+    void (*pull)(const search_t *search, int p, float amount);
+
+    /* Return the sign, among those free at `step`, whose flip lowers the energy
+     * most. One must be free. Near-ties go to the lowest index. */
+    int (*best_flip)(const search_t *search, int32_t step);
+
+    /* Replace each of 8 numbers x by min(1, exp(x)). */
+    void (*capped_exp)(double *x);
+} loops_t;
+
+/* Fill `tables` with those this CPU can run, slowest first. Return how many. */
+#define MAX_PATHS 3
+int bjqmc_supported_loops(const loops_t **tables);
+
+#endif

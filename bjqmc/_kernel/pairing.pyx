@@ -1,0 +1,188 @@
+"""Orders in which consecutive rows are near neighbours, and rounding along them."""
+
+import numpy as np
+
+from libc.math cimport floor
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from .rng cimport next_uniform, scramble, subkey
+
+cdef enum:
+    MAX_AXES = 32  # more than a tree has levels to split
+    SAMPLE = 16  # rows from which a node's spread is judged
+
+MAX_PAIRING_AXES = MAX_AXES
+
+
+cdef struct tree_t:
+    const float *points
+    Py_ssize_t stride
+    const float *weights
+    int n_axes
+    uint64_t *keys
+    int64_t *spare
+
+
+cdef int widest_axis(const tree_t *tree, const int64_t *rows,
+                     Py_ssize_t count) noexcept nogil:
+    """Return the axis of the largest weighted variance in a sample of `rows`."""
+    cdef float total[MAX_AXES]
+    cdef float square[MAX_AXES]
+    cdef int taken = <int>min(count, SAMPLE), n_axes = tree.n_axes, i, axis, best = 0
+    cdef Py_ssize_t gap = count // taken
+    cdef const float *origin = tree.points + rows[0] * tree.stride
+    cdef const float *point
+    cdef float offset, spread, widest = -1
+
+    for axis in range(n_axes):
+        total[axis] = square[axis] = 0
+    for i in range(1, taken):
+        point = tree.points + rows[i * gap] * tree.stride
+        for axis in range(n_axes):
+            offset = point[axis] - origin[axis]
+            total[axis] += offset
+            square[axis] += offset * offset
+    for axis in range(n_axes):
+        spread = (taken * square[axis] - total[axis] * total[axis]) * tree.weights[axis]
+        best = axis if spread > widest else best
+        widest = max(widest, spread)
+    return best
+
+
+cdef void select(uint64_t *keys, Py_ssize_t count, Py_ssize_t rank) noexcept nogil:
+    """Move the `rank` smallest of distinct `keys` to the front, in expected O(count).
+
+    This is quickselect with a partition loop that has no branch to mispredict.
+    """
+    cdef Py_ssize_t i, below
+    cdef uint64_t pivot, key
+    while 0 < rank < count:
+        i = <Py_ssize_t>((scramble(keys[0]) >> 32) * <uint64_t>count >> 32)
+        pivot = max(min(keys[0], keys[count - 1]),
+                    min(max(keys[0], keys[count - 1]), keys[i]))
+        below = 0
+        for i in range(count):
+            key = keys[i]
+            keys[i] = keys[below]
+            keys[below] = key
+            below += key <= pivot
+        if below == count:  # the pivot was the largest: set it aside
+            for i in range(count - 1):
+                if keys[i] == pivot:
+                    keys[i] = keys[count - 1]
+                    keys[count - 1] = pivot
+            count -= 1
+        elif rank < below:
+            count = below
+        else:
+            keys += below
+            count -= below
+            rank -= below
+
+
+cdef Py_ssize_t bisect(const tree_t *tree, int64_t *rows,
+                       Py_ssize_t count) noexcept nogil:
+    """Split more than two rows near the median of their widest axis."""
+    cdef const float *column = tree.points + widest_axis(tree, rows, count)
+    cdef Py_ssize_t i, grain = 2, middle
+    cdef uint32_t bits
+
+    # Cut at a multiple of a large power of two. The survivors of a halving are then
+    # still in tree order, and can be paired as they stand.
+    while 8 * grain <= count:
+        grain *= 2
+    middle = (count + grain) // (2 * grain) * grain
+
+    for i in range(count):
+        memcpy(&bits, column + rows[i] * tree.stride, 4)
+        bits ^= -(bits >> 31) | 0x80000000U  # now in the order of the floats
+        tree.keys[i] = <uint64_t>bits << 32 | <uint64_t>i
+        tree.spare[i] = rows[i]
+    select(tree.keys, count, middle)
+    for i in range(count):
+        rows[i] = tree.spare[<uint32_t>tree.keys[i]]
+    return middle
+
+
+cdef void order_subtree(const tree_t *tree, int64_t *rows,
+                        Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t middle
+    if count > 2:
+        middle = bisect(tree, rows, count)
+        order_subtree(tree, rows, middle)
+        order_subtree(tree, rows + middle, count - middle)
+
+
+cdef class Tree:
+    """A k-d tree over the first `len(weights)` columns, for up to `size` rows."""
+
+    cdef tree_t tree
+    cdef object owners
+
+    def __init__(self, const float[:, ::1] points, const float[::1] weights,
+                 Py_ssize_t size):
+        if not 0 < weights.shape[0] <= min(MAX_AXES, points.shape[1]):
+            raise ValueError(f"cannot pair on {weights.shape[0]} axes")
+        cdef uint64_t[::1] keys = np.empty(size, np.uint64)
+        cdef int64_t[::1] spare = np.empty(size, np.int64)
+        self.owners = points, weights, keys, spare
+        self.tree = tree_t(&points[0, 0], points.shape[1], &weights[0],
+                           weights.shape[0], &keys[0], &spare[0])
+
+    def bisect(self, int64_t[::1] rows):
+        """Make the root's split of `rows` in place, and return where it falls."""
+        cdef Py_ssize_t middle
+        with nogil:
+            middle = bisect(&self.tree, &rows[0], rows.shape[0])
+        return middle
+
+    def sort(self, int64_t[::1] rows, const int64_t[::1] bounds, uint64_t key):
+        """Put each run of `rows` between `bounds` in the order of its tree's leaves.
+
+        A shuffle comes first, so that ties fall at random.
+        """
+        cdef Py_ssize_t part, count, i, j
+        cdef int64_t *run
+        cdef uint64_t state
+        with nogil:
+            for part in range(bounds.shape[0] - 1):
+                run = &rows[0] + bounds[part]
+                count = bounds[part + 1] - bounds[part]
+                state = subkey(key, bounds[part])
+                for i in range(1, count):
+                    j = <Py_ssize_t>(next_uniform(&state) * (i + 1))
+                    run[i], run[j] = run[j], run[i]
+                order_subtree(&self.tree, run, count)
+
+
+def round_pivotal(double[::1] mass, const int64_t[::1] bounds, uint64_t key):
+    """Round `mass` to integers, but for one entry at most in each run of `bounds`.
+
+    Each entry goes to its floor or its ceiling and keeps its expectation, and each
+    run keeps its sum. This is the pivotal method: two neighbours trade their
+    fractions until one is whole, and the other meets the next.
+    """
+    cdef Py_ssize_t part, i, held
+    cdef double fraction, held_fraction, total
+    cdef bint spill, swap
+    with nogil:
+        for part in range(bounds.shape[0] - 1):
+            held = bounds[part]
+            held_fraction = 0
+            for i in range(bounds[part], bounds[part + 1]):
+                fraction = mass[i] - floor(mass[i])
+                if fraction == 0:
+                    continue
+                mass[i] -= fraction
+                total = held_fraction + fraction
+                spill = total >= 1
+                if spill:
+                    swap = next_uniform(&key) * (2 - total) < 1 - fraction
+                    mass[held if swap else i] += 1
+                else:
+                    swap = next_uniform(&key) * total < fraction
+                held = i if swap else held
+                held_fraction = total - spill
+            if held_fraction:
+                mass[held] += held_fraction

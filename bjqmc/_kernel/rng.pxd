@@ -1,0 +1,42 @@
+from libc.stdint cimport uint32_t, uint64_t
+
+
+cdef extern from "numpy/random/bitgen.h":
+    ctypedef struct bitgen_t:
+        void *state
+        uint64_t (*next_uint64)(void *) noexcept nogil
+        uint32_t (*next_uint32)(void *) noexcept nogil
+        double (*next_double)(void *) noexcept nogil
+        uint64_t (*next_raw)(void *) noexcept nogil
+
+
+cdef class Stream:
+    cdef uint64_t state
+    cdef bitgen_t bitgen
+
+    cdef double next_normal(self) noexcept nogil
+
+
+cdef inline uint64_t scramble(uint64_t x) noexcept nogil:
+    """The output function of SplitMix64: a bijection that mixes all bits."""
+    x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9ULL
+    x = (x ^ (x >> 27)) * 0x94d049bb133111ebULL
+    return x ^ (x >> 31)
+
+
+cdef inline uint64_t subkey(uint64_t key, uint64_t label) noexcept nogil:
+    """Return the key of the child of `key` that is named `label`."""
+    return scramble(key ^ scramble(label + 0x9e3779b97f4a7c15ULL))
+
+
+cdef inline uint64_t next_bits(uint64_t *state) noexcept nogil:
+    state[0] += 0x9e3779b97f4a7c15ULL
+    return scramble(state[0])
+
+
+cdef inline double next_uniform(uint64_t *state) noexcept nogil:
+    return <long long>(next_bits(state) >> 11) * (1.0 / 9007199254740992.0)
+
+
+cdef inline int next_sign(uint64_t *state) noexcept nogil:
+    return 1 - 2 * <int>(next_bits(state) >> 63)

@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+KNOTS: int
+SCALE: np.dtype[np.void]
+
+def rescale(
+    values: NDArray[np.float64],
+    scales: NDArray[np.void],
+    limit: float,
+    out: NDArray[np.float32],
+) -> None: ...

@@ -1,0 +1,96 @@
+"""Thinning in bounded memory: reduce each chunk, merge the survivors, and repeat.
+
+Each row starts with its expected count as its mass. Every step keeps each mass's
+expectation, so the chances are exact however the rows are cut into chunks.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _tuning as tuning
+from ._halving import count_digits, round_masses
+from ._jobs import Job
+from ._kernel.rng import derive_key
+from ._samples import Samples, fold
+from ._scaling import Embedding, Survey
+from ._types import Floats, Indices, Method, Points
+
+
+class Survivors(NamedTuple):
+    """What is left of the rows in `span`."""
+
+    span: range
+    chosen: Indices  # rows that are taken for certain, as many times as they are
+    rows: Indices  # rows still undecided, with their points and fractional masses
+    points: Points
+    mass: Floats
+
+
+class Reducer:
+    """The steps that thin surveyed rows to `n`. Each is a pure function."""
+
+    def __init__(
+        self, survey: Survey, weights: Floats, method: Method, n: int, key: int
+    ) -> None:
+        if not survey.heaviest:
+            raise ValueError("`sample_weight` must have a positive entry.")
+        self._embedding = Embedding(survey, weights, method, n, key)
+        self._n = n
+        self._heaviest = survey.heaviest
+        self._relative_weight = survey.relative_weight
+        self._digits = count_digits(survey.n_rows)
+        self._key = key
+
+    def reduce(self, samples: Samples, job: Job) -> Survivors:
+        start = partial(self._start, samples, job=job)
+        return fold(samples.chunks(), start, partial(self.merge, job=job), job.map)
+
+    def _start(self, samples: Samples, chunk: range, job: Job) -> Survivors:
+        values, weights = samples.read(chunk)
+        span = range(samples.first_row + chunk.start, samples.first_row + chunk.stop)
+        with np.errstate(under="ignore"):
+            mass = weights / self._heaviest * self._n / self._relative_weight
+        rows = np.arange(span.start, span.stop)
+        everything = Survivors(span, rows[:0], rows, self._embedding(values), mass)
+        survivors = self._reduce(everything, self._keep(everything), job)
+        job.advance(len(chunk))
+        return survivors
+
+    def merge(self, parts: Sequence[Survivors], job: Job) -> Survivors:
+        if len(parts) == 1:
+            return parts[0]
+        span = range(parts[0].span.start, parts[-1].span.stop)
+        _, *fields = zip(*parts, strict=True)
+        merged = Survivors(span, *map(np.concatenate, fields))
+        return self._reduce(merged, self._keep(merged), job)
+
+    def finish(self, survivors: Survivors, job: Job) -> Indices:
+        return np.sort(self._reduce(survivors, 0, job).chosen)
+
+    @staticmethod
+    def _keep(survivors: Survivors) -> int:
+        """Return how many rows to leave undecided, so that a merge is chunk-sized."""
+        rows = min(tuning.CHUNK_ROWS, 4 * tuning.CHUNK_VALUES // survivors.points.shape[1])
+        return max(2**8, rows // tuning.FAN_IN)
+
+    def _reduce(self, survivors: Survivors, keep: int, job: Job) -> Survivors:
+        span, chosen, rows, points, mass = survivors
+        if len(mass) > keep:
+            mass = round_masses(
+                self._embedding.signer,
+                points,
+                mass,
+                np.array([0, len(mass)]),
+                derive_key(self._key, 2, span.start, span.stop, keep),
+                job,
+                digits=self._digits,
+                keep=keep,
+            )
+        counts = mass.astype(np.int64)
+        mass = mass - counts
+        left = np.flatnonzero(mass)
+        chosen = np.concatenate([chosen, np.repeat(rows, counts)])
+        return Survivors(span, chosen, rows[left], points[left], mass[left])

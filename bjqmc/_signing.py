@@ -1,0 +1,133 @@
+"""The two ways to sign pairs of points: the tuned method and the paper's."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from . import _tuning as tuning
+from ._features import Family, heaviest_terms, hermite, legendre, padded_width
+from ._kernel import balance
+from ._kernel.boxes import BoxWalk
+from ._kernel.features import Terms
+from ._kernel.pairing import MAX_PAIRING_AXES
+from ._kernel.rng import Stream
+from ._types import Floats, Indices, Points, Signs
+
+MAX_BOXES = 2_500  # that hold one point; a walk's table then stays under 1 GiB
+
+
+class Signer(ABC):
+    """Signs pairs of points whose first columns are coordinates with `weights`."""
+
+    #: The most pairs signed by one walk. It bounds a kernel call's time and memory.
+    segment: int
+
+    def __init__(self, weights: Floats) -> None:
+        self.weights = weights
+        leading = weights[:MAX_PAIRING_AXES] if len(weights) else np.zeros(1)
+        self.pairing_weights = np.square(leading).astype(np.float32)
+
+    @abstractmethod
+    def sign(
+        self, points: Points, rows: Indices, bounds: Indices, stake: float, key: int,
+        signs: Signs,
+    ) -> None:  # fmt: skip
+        """Fill `signs` for the pairs of consecutive `rows` between `bounds`.
+
+        Negating the signs between two bounds leaves their law unchanged. `stake`,
+        at most 1, is this halving's share in the final error.
+        """
+
+
+class TunedSigner(Signer):
+    """The walk and descent, on polynomials of coordinates in [-1, 1].
+
+    If `n_balance` is not None, each coordinate's standard score follows the
+    coordinates, and the first `n_balance` of them are to be matched closely.
+    """
+
+    def __init__(self, weights: Floats, size: int, n_balance: int | None = None) -> None:
+        super().__init__(weights)
+        d, listed = len(weights), weights.tolist()
+        share = 1 / max(1.0, float(np.square(weights).sum()))
+        interaction = min(1.0, tuning.INTERACTION * share)
+        families = [Family(range(d), listed, legendre, tuning.DECAY, interaction)]
+        self._fewest = tuning.MIN_TERMS
+        if n_balance is not None:
+            scores = Family(
+                range(d, 2 * d),
+                listed,
+                hermite,
+                tuning.SCORE_DECAY,
+                min(1.0, tuning.SCORE_INTERACTION * share),
+                tuning.SCORE_WEIGHT,
+                tuning.SCORE_DEGREE,
+            )
+            matched = scores._replace(
+                columns=range(d, d + n_balance),
+                scale=tuning.BALANCE_WEIGHT / share,
+                max_degree=1,
+            )
+            families = [matched, scores, *families]
+            self._fewest = max(self._fewest, d + n_balance)
+        most = min(tuning.TERMS, int(tuning.TERMS_PER_PAIR * size))
+        self._table = heaviest_terms(families, self._fewest + most)
+        self.segment = min(2**15, max(2**8, 2**25 // (self._fewest + most)))
+
+    def sign(
+        self, points: Points, rows: Indices, bounds: Indices, stake: float, key: int,
+        signs: Signs,
+    ) -> None:  # fmt: skip
+        pairs = int(np.diff(bounds).max())
+        wanted = min(stake * tuning.TERMS, tuning.TERMS_PER_PAIR * pairs)
+        terms = Terms(self._table[: max(self._fewest, int(wanted))])
+        batch = min(pairs, max(tuning.MIN_BATCH, int(stake * tuning.BATCH)))
+        balance.sign_pairs(
+            points, rows, bounds, terms, batch, tuning.EFFORT, key, signs
+        )
+
+
+def box_depth(size: int, d: int) -> int:
+    """Return the paper's h for sets of `size` points, if its boxes are in reach.
+
+    With 2**h >= size, the levels beyond h add no more to the squared error than
+    the theorem allows.
+    """
+    depth = max(1, (size - 1).bit_length())
+    if (depth + 1) ** d > MAX_BOXES:
+        raise ValueError(
+            f"`method='paper'` would put each point in (h + 1)**d = {depth + 1}**{d} "
+            f"dyadic boxes, for sets of {size} points in {d} dimensions. The limit is "
+            f"{MAX_BOXES:,}. Use `method='tuned'`, or fewer dimensions or points."
+        )
+    return depth
+
+
+class PaperSigner(Signer):
+    """The walk alone, on randomly shifted dyadic boxes and each point's own axis."""
+
+    # One walk takes the 2 * size points of a last halving, for every `set_size`.
+    segment = 2**12
+
+    def __init__(self, weights: Floats, size: int, key: int, n_dense: int = 0) -> None:
+        super().__init__(weights)
+        self._depth = box_depth(size, len(weights))
+        self._n_dense = n_dense
+        stream = Stream(key)
+        self._shift = np.array([stream.uniform() for _ in weights])
+
+    def shifted(self, coordinates: Floats) -> Points:
+        """Return the points in the boxes' frame, with room for the dense columns."""
+        count, d = coordinates.shape
+        points = np.zeros((count, padded_width(d + self._n_dense)), np.float32)
+        for axis, shift in enumerate(self._shift):
+            moved = coordinates[:, axis] + shift
+            points[:, axis] = moved - (moved >= 1)
+        return points
+
+    def sign(
+        self, points: Points, rows: Indices, bounds: Indices, stake: float, key: int,
+        signs: Signs,
+    ) -> None:  # fmt: skip
+        walk = BoxWalk(points, self.weights, self._depth, self._n_dense)
+        walk.sign_pairs(rows, bounds, key, signs)

@@ -1,0 +1,28 @@
+py.install_sources(
+  '__init__.py',
+  '__main__.py',
+  '_arguments.py',
+  '_dask.py',
+  '_engine.py',
+  '_extras.py',
+  '_features.py',
+  '_halving.py',
+  '_jobs.py',
+  '_pools.py',
+  '_reduction.py',
+  '_refinement.py',
+  '_samples.py',
+  '_scaling.py',
+  '_sequence.py',
+  '_signing.py',
+  '_tables.py',
+  '_thinning.py',
+  '_tuning.py',
+  '_types.py',
+  '_walk.py',
+  'py.typed',
+  'variation.py',
+  subdir: 'bjqmc',
+)
+
+subdir('_kernel')
