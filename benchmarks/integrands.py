@@ -149,14 +149,9 @@ SMOOTH: list[Integrand] = [oscillatory, gaussian]
 
 
 @cache
-def moments(f: Integrand, d: int, log2_points: int = 18) -> tuple[float, float]:
-    """Return the mean and standard deviation of `f`, from 8 Sobol' sequences."""
-    batch = min(2**log2_points, 2**14)
-    sums = np.zeros(2)
-    for seed in range(8):
-        engine = qmc.Sobol(d, bits=52, seed=seed)
-        for _ in range(2**log2_points // batch):
-            values = f(engine.random(batch))
-            sums += values.sum(), values @ values
-    mean, square = sums / (8 * 2**log2_points)
-    return float(mean), float(np.sqrt(square - mean**2))
+def moments(f: Integrand, d: int) -> tuple[float, float]:
+    """Return the mean and standard deviation of `f`, from many Sobol' points."""
+    engine = qmc.Sobol(d, bits=52, seed=0)
+    batches = 256 if d <= 8 else 32 if d <= 100 else 8
+    values = np.concatenate([f(engine.random(2**12)) for _ in range(batches)])
+    return float(values.mean()), float(values.std())

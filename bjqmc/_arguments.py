@@ -74,10 +74,14 @@ def draw_entropy(rng: Seed, name: str = "rng") -> int:
     """Return 128 random bits. A generator that is passed in moves on."""
     try:
         source = (
-            rng if isinstance(rng, np.random.RandomState) else np.random.default_rng(rng)
+            rng
+            if isinstance(rng, np.random.RandomState)
+            else np.random.default_rng(rng)
         )
     except (TypeError, ValueError) as error:
-        raise type(error)(f"`{name}={rng!r}` cannot seed a generator: {error}") from None
+        raise type(error)(
+            f"`{name}={rng!r}` cannot seed a generator: {error}"
+        ) from None
     return int.from_bytes(source.bytes(16), "little")
 
 

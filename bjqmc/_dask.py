@@ -48,17 +48,21 @@ class DaskSamples:
         }
         self.n_rows = arrays["samples"].shape[0]
         self.d = check_shape(arrays["samples"].shape, "samples")
-        lengths = next(a.chunks[0] for name, a in arrays.items() if is_dask(given[name]))
+        lengths = next(
+            a.chunks[0] for name, a in arrays.items() if is_dask(given[name])
+        )
 
         pieces: dict[str, Any] = dict.fromkeys(given, [None] * len(lengths))
         for name, array in arrays.items():
             check_rows(name, array.shape, self.n_rows)
             whole_rows = array.rechunk((lengths, -1)[: array.ndim])
             pieces[name] = whole_rows.to_delayed().ravel()
-        starts = np.cumsum([0, *lengths]).tolist()
+        starts = np.cumsum([0, *lengths[:-1]]).tolist()
         self._blocks = [
             self._dask.delayed(Samples)(*parts, unit_cube, start)
-            for *parts, start, length in zip(*pieces.values(), starts, lengths)
+            for *parts, start, length in zip(
+                *pieces.values(), starts, lengths, strict=True
+            )
             if length
         ]
 

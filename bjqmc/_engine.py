@@ -30,7 +30,7 @@ MAX_DRAW_VALUES = 2**30  # 8 GiB
 MAX_SEQUENCE_VALUES = 2**32  # about half an hour's work
 
 # SciPy 1.15 renamed `seed` to `rng`.
-_BASE_SEED_NAME = (
+BASE_SEED_NAME = (
     "rng" if "rng" in inspect.signature(qmc.QMCEngine.__init__).parameters else "seed"
 )
 
@@ -178,7 +178,7 @@ class BansalJiang(qmc.QMCEngine):
         super().__init__(
             options["d"],
             optimization=options["optimization"],
-            **{_BASE_SEED_NAME: np.random.default_rng(entropy)},
+            **{BASE_SEED_NAME: np.random.default_rng(entropy)},
         )
         self.scramble: bool = options["scramble"]
         self.bits: int = options["bits"]
@@ -424,7 +424,9 @@ class BansalJiang(qmc.QMCEngine):
         self.num_generated = state["position"]
         seeds = self.rng.bit_generator.seed_seq
         seeds = np.random.SeedSequence(
-            seeds.entropy, spawn_key=seeds.spawn_key, n_children_spawned=state["spawned"]
+            seeds.entropy,
+            spawn_key=seeds.spawn_key,
+            n_children_spawned=state["spawned"],
         )
         self.rng: np.random.Generator = np.random.default_rng(seeds)
         self.rng.bit_generator.state = state["rng_state"]

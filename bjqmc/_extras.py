@@ -10,6 +10,6 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"{purpose} needs {module.partition('.')[0]}, from bjqmc's `{extra}` extra. "
+            f"{purpose} needs {module.partition('.')[0]}, from the `{extra}` extra. "
             f'Run `pip install ".[{extra}]"` in the root of the checkout.'
         ) from error

@@ -1,7 +1,7 @@
 """Which polynomial features are balanced, with which weights, as plain tables."""
 
-import heapq
 from collections.abc import Callable, Sequence
+from heapq import heapify, heappop, heappush
 from math import inf, sqrt
 from typing import NamedTuple
 
@@ -49,31 +49,35 @@ def heaviest_terms(families: Sequence[Family], budget: int) -> NDArray[np.void]:
     degree 1, to the same stem times the next column. That reaches each one once.
     """
     table: list[tuple[int, int, int, float, float, float]] = []
-    heap: list[tuple[float, int, int, int, int, int, int, float]] = []
-
-    def offer(
-        kind: int, axis: int, degree: int, total: int, last: int, before: int,
-        stem: float,
-    ) -> None:  # fmt: skip
-        family = families[kind]
-        if axis < len(family.columns) and total <= family.max_degree:
-            square = stem * family.weights[axis] ** 2 / degree**family.decay
-            if square > 0:
-                entry = (-square, kind, axis, degree, total, last, before, stem)
-                heapq.heappush(heap, entry)
-
-    for kind, family in enumerate(families):
-        offer(kind, 0, 1, 1, 0, 0, family.scale)
+    # Entries are (-weight**2, family, axis, degree, total degree, the two values that
+    # the recurrence reads, the stem's share of weight**2).
+    heap = [
+        (-family.scale * family.weights[0] ** 2, kind, 0, 1, 1, 0, 0, family.scale)
+        for kind, family in enumerate(families)
+        if family.columns
+    ]
+    heapify(heap)
     while heap and len(table) < budget:
-        square, kind, axis, degree, total, last, before, stem = heapq.heappop(heap)
-        family = families[kind]
-        a, b = family.recurrence(degree)
-        table.append((family.columns[axis], last, before, a, b, sqrt(-square)))
+        minus, kind, axis, degree, total, last, before, stem = heappop(heap)
+        columns, weights, recurrence, decay, interaction, _, most = families[kind]
+        a, b = recurrence(degree)
+        table.append((columns[axis], last, before, a, b, sqrt(-minus)))
         this = len(table)
-        offer(kind, axis, degree + 1, total + 1, this, last, stem)
-        offer(kind, axis + 1, 1, total + 1, this, 0, -square * family.interaction)
-        if degree == 1:
-            offer(kind, axis + 1, 1, total, last, 0, stem)
+        if total < most:
+            higher = -stem * weights[axis] ** 2 / (degree + 1) ** decay
+            heappush(
+                heap, (higher, kind, axis, degree + 1, total + 1, this, last, stem)
+            )
+        axis += 1
+        if axis < len(columns):
+            square = weights[axis] ** 2
+            if degree == 1:
+                heappush(heap, (-stem * square, kind, axis, 1, total, last, 0, stem))
+            if total < most:
+                stem = -minus * interaction
+                heappush(
+                    heap, (-stem * square, kind, axis, 1, total + 1, this, 0, stem)
+                )
     return np.array(table, dtype=TERM)
 
 

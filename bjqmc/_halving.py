@@ -28,10 +28,21 @@ def _tasks(bounds: Indices, size: int) -> list[Indices]:
     return [bounds[first : last + 1] for first, last in pairwise(cuts)]
 
 
-def _sort_neighbours(
-    signer: Signer, points: Points, rows: Indices, bounds: Indices, key: int, job: Job
+def sort_neighbours(
+    signer: Signer,
+    points: Points,
+    rows: Indices,
+    bounds: Indices,
+    key: int,
+    job: Job,
+    stake: float = 1.0,
 ) -> None:
-    """Reorder each run of `rows` so that consecutive rows are near each other."""
+    """Reorder each run of `rows` so that consecutive rows are near each other.
+
+    `stake` is the share in the final error of the first halving that will follow.
+    """
+    rough = stake < tuning.ROUGH_STAKE and np.diff(bounds).min() > tuning.REPAIR_ROWS
+    leaf = tuning.ROUGH_LEAF if rough else 2
 
     def tree(size: int) -> Tree:
         return Tree(points, signer.pairing_weights, size)
@@ -41,7 +52,7 @@ def _sort_neighbours(
         return int(start + tree(stop - start).bisect(rows[start:stop]))
 
     def sort(runs: Indices) -> None:
-        tree(np.diff(runs).max()).sort(rows, runs, key)
+        tree(np.diff(runs).max()).sort(rows, runs, leaf, key)
 
     while len(long := np.flatnonzero(np.diff(bounds) > _SORT_ROWS)):
         bounds = np.insert(bounds, long + 1, job.map(bisect, long))
@@ -49,9 +60,14 @@ def _sort_neighbours(
 
 
 def _sign_pairs(
-    signer: Signer, points: Points, rows: Indices, bounds: Indices, stake: float,
-    key: int, job: Job,
-) -> Signs:  # fmt: skip
+    signer: Signer,
+    points: Points,
+    rows: Indices,
+    bounds: Indices,
+    stake: float,
+    key: int,
+    job: Job,
+) -> Signs:
     """Return a sign for each pair of consecutive `rows`. Runs have even lengths."""
     signs = np.empty(len(rows) // 2, np.int8)
     segments = np.union1d(bounds // 2, np.arange(0, len(signs), signer.segment))
@@ -71,95 +87,113 @@ def count_digits(n_rows: int) -> int:
 
 
 def round_masses(
-    signer: Signer, points: Points, mass: Floats, bounds: Indices, key: int, job: Job,
-    *, digits: int, stake: float = 1.0, keep: int = 0,
-) -> Floats:  # fmt: skip
-    """Round the points' masses to whole numbers, a binary digit at a time.
+    signer: Signer,
+    points: Points,
+    rows: Indices,
+    mass: Floats,
+    bounds: Indices,
+    key: int,
+    job: Job,
+    *,
+    digits: int,
+    stake: float = 1.0,
+    keep: int = 0,
+) -> None:
+    """Round the masses of sorted `rows` in place, a binary digit at a time.
 
-    For each digit, from the least significant, the points that have it are halved:
+    For each digit, from the least significant, the rows that have it are halved:
     one half rounds up and the other down. So each mass keeps its expectation and
     stays between its floor and its ceiling, and each run keeps its sum.
 
-    With `keep` at 0, each run's sum must be whole. Otherwise there is one run, and
-    the work stops when about `keep` masses are still fractions.
+    With `keep` at 0, each run's sum must be whole, and so is every result. Otherwise
+    there is one run, and the work stops when about `keep` fractions are left.
     """
-    rows = np.arange(len(mass))
-    _sort_neighbours(signer, points, rows, bounds, derive_key(key, 0), job)
-
-    scaled = mass[rows] * 2.0**digits
-    round_pivotal(scaled, bounds, derive_key(key, 1))
+    mass *= 2.0**digits
+    round_pivotal(mass, bounds, derive_key(key, 0))
     if not keep:
-        np.rint(scaled, out=scaled)  # what a whole sum leaves over is rounding error
-    whole = scaled == np.floor(scaled)
-    units = np.zeros(len(mass), np.int64)
-    np.copyto(units, scaled, casting="unsafe", where=whole)
+        np.rint(mass, out=mass)  # what a whole sum leaves over is rounding error
+    units = mass.astype(np.int64)
+    units[units != mass] = 0  # a fraction that found no partner sits out
+    mass -= units
 
     present = int(np.bitwise_or.reduce(units))
     lowest = (present & -present).bit_length() - 1 if present else digits
     for digit in range(lowest, digits):
-        if keep and np.count_nonzero(units & (1 << digits) - 1) <= keep:
+        if keep and np.count_nonzero(units & ((1 << digits) - 1)) <= keep:
             break
         unit = 1 << digit
-        # A point left without a partner keeps its low digit, and sits out from then on.
-        odd = np.flatnonzero(units & 2 * unit - 1 == unit)
+        # So does a row left without a partner, which keeps its low digit.
+        odd = np.flatnonzero((units & (2 * unit - 1)) == unit)
         odd = odd[: len(odd) // 2 * 2]
         if not len(odd):
             continue
         runs = np.searchsorted(odd, bounds)
-        share = stake * 2.0 ** (digit + 1 - digits)
-        paired = rows[odd]
-        if len(odd) < min(len(rows), tuning.RESORT_ROWS):
+        if len(odd) < len(rows) and len(odd) <= tuning.REPAIR_ROWS:
             order = np.arange(len(odd))
-            seed = derive_key(key, 2, digit)
-            _sort_neighbours(signer, points[paired], order, runs, seed, job)
-            odd, paired = odd[order], paired[order]
-        seed = derive_key(key, 3, digit)
-        signs = _sign_pairs(signer, points, paired, runs, share, seed, job)
+            seed = derive_key(key, 1, digit)
+            sort_neighbours(signer, points[rows[odd]], order, runs, seed, job)
+            odd = odd[order]
+        share = stake * 2.0 ** (digit + 1 - digits)
+        seed = derive_key(key, 2, digit)
+        signs = _sign_pairs(signer, points, rows[odd], runs, share, seed, job)
         steps = unit * signs.astype(np.int64)
         units[odd[0::2]] += steps
         units[odd[1::2]] -= steps
 
-    np.copyto(scaled, units, where=whole)
-    rounded = np.empty(len(mass))
-    rounded[rows] = scaled * 2.0**-digits
-    return rounded
+    mass += units
+    mass *= 2.0**-digits
 
 
 def split(
-    signer: Signer, points: Points, rows: Indices, edges: Indices, nodes: Indices,
-    key: int, job: Job, stake: float = 1.0,
-) -> Indices:  # fmt: skip
+    signer: Signer,
+    points: Points,
+    rows: Indices,
+    edges: Indices,
+    nodes: Indices,
+    key: int,
+    job: Job,
+    stake: float | None = None,
+) -> Indices:
     """Split each node of a partition in two, and return the finer nodes.
 
     Set i is to end up in `rows[edges[i]:edges[i + 1]]`, and a node is the sets
-    between consecutive entries of `nodes`. `rows` is reordered in place.
+    between consecutive entries of `nodes`. `rows` is reordered in place. By default,
+    the more splits are still to come, the less is at stake in this one.
     """
     middles = (nodes[:-1] + nodes[1:]) // 2
+    most_sets = int(np.diff(nodes).max())
+    stake = stake or 2 / most_sets
+    key = derive_key(key, nodes[0], nodes[-1], most_sets)
     span = rows[edges[nodes[0]] : edges[nodes[-1]]]
     bounds = edges[nodes] - edges[nodes[0]]
     sizes = np.diff(bounds)
-    rates = (edges[middles] - edges[nodes[:-1]]) / sizes
-    most_sets = int(np.diff(nodes).max())
-    first = round_masses(
-        signer,
-        points[span],
-        np.repeat(rates, sizes),
-        bounds,
-        derive_key(key, nodes[0], nodes[-1], most_sets),
-        job,
-        digits=count_digits(int(sizes.max())),
-        stake=stake * 2 / most_sets,
-    ).astype(bool)
-    lengths = np.column_stack([edges[middles] - edges[nodes[:-1]], edges[nodes[1:]] - edges[middles]])
-    place = np.repeat(np.tile([True, False], len(sizes)), lengths.ravel())
-    span[place], span[~place] = span[first], span[~first]
+    first_sizes = edges[middles] - edges[nodes[:-1]]
+
+    sort_neighbours(signer, points, span, bounds, derive_key(key, 0), job, stake)
+    mass = np.repeat(first_sizes / sizes, sizes)
+    digits = count_digits(int(sizes.max()))
+    key = derive_key(key, 1)
+    round_masses(
+        signer, points, span, mass, bounds, key, job, digits=digits, stake=stake
+    )
+
+    chosen = mass.astype(bool)
+    lengths = np.column_stack([first_sizes, sizes - first_sizes]).ravel()
+    in_first = np.repeat(np.tile([True, False], len(sizes)), lengths)
+    span[in_first], span[~in_first] = span[chosen], span[~chosen]
     return np.union1d(nodes, middles)
 
 
 def split_fully(
-    signer: Signer, points: Points, rows: Indices, edges: Indices, nodes: Indices,
-    key: int, job: Job, stake: float = 1.0,
-) -> None:  # fmt: skip
+    signer: Signer,
+    points: Points,
+    rows: Indices,
+    edges: Indices,
+    nodes: Indices,
+    key: int,
+    job: Job,
+    stake: float | None = None,
+) -> None:
     """Split `nodes` until each is a single set."""
     while len(nodes) <= nodes[-1] - nodes[0]:
         nodes = split(signer, points, rows, edges, nodes, key, job, stake)

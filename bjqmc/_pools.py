@@ -57,14 +57,14 @@ class _Partition:
     def _prepare(self, weights: Floats, method: Method) -> tuple[Signer, Points]:
         # No table of features reaches more axes than it has terms.
         axes = by_importance(weights)[: min(np.count_nonzero(weights), tuning.TERMS)]
-        if method == "paper":
-            signer = PaperSigner(weights[axes], self._size, derive_key(self._key, 1))
-            return signer, signer.shifted(self.pool[:, axes])
         points = np.zeros((len(self.pool), padded_width(len(axes))), np.float32)
         step = _DRAW_VALUES // points.shape[1]
         for first in range(0, len(points), step):
             part = slice(first, first + step)
             points[part, : len(axes)] = 2 * self.pool[part, axes] - 1
+        if method == "paper":
+            key = derive_key(self._key, 1)
+            return PaperSigner(weights[axes], self._size, key), points
         return TunedSigner(weights[axes], self._size), points
 
     def _is_leaf(self, node: tuple[int, int]) -> bool:
@@ -103,7 +103,16 @@ class _Partition:
         singles = np.arange(len(rows) + 1)
         key = derive_key(self._key, 3, node[0])
         sets = singles[:: self._size]
-        split_fully(self._signer, self._points, rows, singles, sets, key, job)
+        split_fully(
+            self._signer,
+            self._points,
+            rows,
+            singles,
+            sets,
+            key,
+            job,
+            tuning.ORDER_STAKE,
+        )
 
 
 class Pools:

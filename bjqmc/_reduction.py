@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import _tuning as tuning
-from ._halving import count_digits, round_masses
+from ._halving import count_digits, round_masses, sort_neighbours
 from ._jobs import Job
 from ._kernel.rng import derive_key
 from ._samples import Samples, fold
@@ -73,24 +73,30 @@ class Reducer:
     @staticmethod
     def _keep(survivors: Survivors) -> int:
         """Return how many rows to leave undecided, so that a merge is chunk-sized."""
-        rows = min(tuning.CHUNK_ROWS, 4 * tuning.CHUNK_VALUES // survivors.points.shape[1])
+        rows = min(
+            tuning.CHUNK_ROWS, 4 * tuning.CHUNK_VALUES // survivors.points.shape[1]
+        )
         return max(2**8, rows // tuning.FAN_IN)
 
     def _reduce(self, survivors: Survivors, keep: int, job: Job) -> Survivors:
         span, chosen, rows, points, mass = survivors
+        order = np.arange(len(mass))
         if len(mass) > keep:
-            mass = round_masses(
-                self._embedding.signer,
-                points,
-                mass,
-                np.array([0, len(mass)]),
-                derive_key(self._key, 2, span.start, span.stop, keep),
-                job,
-                digits=self._digits,
-                keep=keep,
+            signer, bounds = self._embedding.signer, np.array([0, len(mass)])
+            key = derive_key(self._key, 2, span.start, span.stop, keep)
+            stake = float(mass.mean())
+            sort_neighbours(
+                signer, points, order, bounds, derive_key(key, 0), job, stake
             )
+            mass = mass[order]
+            round_masses(
+                signer, points, order, mass, bounds, derive_key(key, 1), job,
+                digits=self._digits, keep=keep,
+            )  # fmt: skip
         counts = mass.astype(np.int64)
-        mass = mass - counts
-        left = np.flatnonzero(mass)
-        chosen = np.concatenate([chosen, np.repeat(rows, counts)])
-        return Survivors(span, chosen, rows[left], points[left], mass[left])
+        chosen = np.concatenate([chosen, np.repeat(rows[order], counts)])
+        undecided = mass > counts
+        left = order[undecided]
+        return Survivors(
+            span, chosen, rows[left], points[left], (mass - counts)[undecided]
+        )

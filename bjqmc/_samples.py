@@ -25,9 +25,13 @@ class Samples:
     """Rows of the arguments of `thin`, the first of which is row `first_row`."""
 
     def __init__(
-        self, samples: Any, balance: Any, sample_weight: Any, unit_cube: bool,
+        self,
+        samples: Any,
+        balance: Any,
+        sample_weight: Any,
+        unit_cube: bool,
         first_row: int = 0,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.first_row = first_row
         self._unit_cube = unit_cube
         self._samples = Table(samples, "samples", first_row)

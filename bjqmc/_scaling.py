@@ -12,7 +12,7 @@ from ._arguments import by_importance
 from ._features import padded_width
 from ._jobs import Job
 from ._kernel.rng import derive_key
-from ._kernel.scaling import KNOTS, SCALE, rescale
+from ._kernel.scaling import KNOTS, SCALE, column_ranges, rescale
 from ._samples import Samples, fold
 from ._signing import PaperSigner, Signer, TunedSigner
 from ._types import Floats, Indices, Method, Points
@@ -34,7 +34,7 @@ class Survey(NamedTuple):
 
 def _earliest(arrivals: Floats, width: int) -> Indices:
     """Return the positions of the rows that belong in a reservoir."""
-    size = min(tuning.RESERVOIR, max(KNOTS, tuning.CHUNK_VALUES // 8 // width))
+    size = min(tuning.RESERVOIR, max(256, tuning.CHUNK_VALUES // 8 // width))
     if len(arrivals) <= size:
         return np.arange(len(arrivals))
     return np.flatnonzero(arrivals <= np.partition(arrivals, size)[size])[:size]
@@ -52,8 +52,7 @@ def _survey_chunk(samples: Samples, chunk: range, key: int) -> Survey:
     kept = _earliest(arrivals, values.shape[1])
     return Survey(
         len(chunk),
-        values.min(axis=0),
-        values.max(axis=0),
+        *column_ranges(values),
         heaviest,
         relative_weight,
         values[rows[kept]],
@@ -94,15 +93,19 @@ def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
 
     knots = sample[np.arange(KNOTS) * (len(sample) - 1) // (KNOTS - 1)].T
     knots[:, 0], knots[:, -1] = low * unit, high * unit
-    for scale, row in zip(scales, knots, strict=True):
-        middle = row.searchsorted(row, "left") + row.searchsorted(row, "right") - 1
-        scale["ranks"] = middle / (KNOTS - 1) - 1
+    # Equal knots share the middle of their ranks, which run from -1 to 1.
+    ranks = np.sign(knots[:, :, None] - knots[:, None, :]).sum(axis=2) / (KNOTS - 1)
+    scales["ranks"] = ranks
+    scales["slopes"][:, :-1] = np.diff(ranks) / np.maximum(np.diff(knots), 1e-300)
 
     # A column of rare events can be constant in the reservoir.
     rare = (knots[:, -1] - knots[:, 0]) / np.sqrt(len(sample))
     spread = np.where(sample[0] < sample[-1], sample.std(axis=0), rare)
     scales["source"], scales["unit"], scales["knots"] = columns, unit, knots
-    scales["centre"], scales["gain"] = sample.mean(axis=0), 1 / np.maximum(spread, 1e-300)
+    scales["centre"], scales["gain"] = (
+        sample.mean(axis=0),
+        1 / np.maximum(spread, 1e-300),
+    )
     return scales
 
 
@@ -128,14 +131,32 @@ class Embedding:
             self._scales = _fit_scales(survey, np.concatenate([balance, axes]))
             ranked = weights[axes] / weights[axes].max(initial=0)
             ranked = np.concatenate([np.ones(len(balance)), ranked])
-            self.signer = TunedSigner(ranked, size, len(balance))
+            count = len(ranked)
+            scores = self._rescale(survey.reservoir)[:, count : 2 * count]
+            kurtosis = np.square(np.square(scores, dtype=np.float64)).mean(axis=0)
+            self.signer = TunedSigner(ranked, size, kurtosis, len(balance))
+
+    def _rescale(self, values: Floats) -> Points:
+        scaled = np.zeros(
+            (len(values), padded_width(2 * len(self._scales))), np.float32
+        )
+        rescale(values, self._scales, tuning.SCORE_LIMIT, scaled)
+        return scaled
 
     def __call__(self, values: Floats) -> Points:
-        count = len(self._scales)
-        scaled = np.zeros((len(values), padded_width(2 * count)), np.float32)
-        rescale(values, self._scales, tuning.SCORE_LIMIT, scaled)
+        scaled, count = self._rescale(values), len(self._scales)
         if not isinstance(self.signer, PaperSigner):
             return scaled
-        points = self.signer.shifted(values[:, self._axes])
-        points[:, len(self._axes) :][:, :count] = scaled[:, count : 2 * count]
+        parts = [2 * values[:, self._axes] - 1, scaled[:, count : 2 * count]]
+        return np.ascontiguousarray(np.hstack(parts), np.float32)
+
+    def table(self, samples: Samples, job: Job) -> Points:
+        """Return the points of all the rows, converted a chunk at a time."""
+        width = self(samples.read(range(1))[0]).shape[1]
+        points = np.empty((samples.n_rows, width), np.float32)
+
+        def convert(chunk: range) -> None:
+            points[chunk.start : chunk.stop] = self(samples.read(chunk)[0])
+
+        job.map(convert, samples.chunks())
         return points

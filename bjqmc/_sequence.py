@@ -22,17 +22,17 @@ def _axis_terms(earlier: list[float], d: float, budget: int) -> Terms:
             range(SUM_COLUMNS, SUM_COLUMNS + len(earlier)),
             earlier,
             legendre,
-            tuning.SEQ_DECAY,
-            min(1.0, tuning.SEQ_INTERACTION / d),
+            tuning.SEQUENCE_DECAY,
+            min(1.0, tuning.SEQUENCE_INTERACTION / d),
         )
     ]
     if len(earlier) > 1:
         families.append(
             Family(
                 range(SUM_COLUMNS),
-                (1.0, tuning.SUM_SECOND),
+                (1.0, tuning.SQUARES_IMPORTANCE),
                 hermite,
-                tuning.SUM_DECAY,
+                tuning.SEQUENCE_DECAY,
                 tuning.SUM_INTERACTION,
                 tuning.SUM_WEIGHT * sum(weight * weight for weight in earlier),
             )
@@ -40,21 +40,28 @@ def _axis_terms(earlier: list[float], d: float, budget: int) -> Terms:
     return Terms(heaviest_terms(families, budget))
 
 
+def _choose_plan(rank: int, weight: float, effective_d: float) -> tuning.Plan:
+    if rank == 0 or weight == 0:
+        return tuning.UNBALANCED
+    if rank == 1:
+        return tuning.SECOND_AXIS
+    crowd = max(rank + 1, effective_d)
+    return next(plan for most, plan in tuning.PLANS.items() if crowd <= most)
+
+
 def _make_axes(weights: Floats, key: int) -> list[Axis]:
     """Return the makers of the coordinates, the most important first."""
     columns = by_importance(weights)
     ranked = weights[columns].tolist()
     effective_d = float(np.square(weights).sum())
-    no_terms = terms = _axis_terms([], 1, 0)
-    axes = []
+    axes, terms, source = [], _axis_terms([], 1, 0), (0, 0)
     for rank, (column, weight) in enumerate(zip(columns, ranked, strict=True)):
-        _, levels, budget, effort = next(t for t in tuning.TIERS if rank < t[0])
-        if rank == 0 or weight == 0:
-            axes.append(Axis(rank, column, weight, no_terms, 0, 0, key))
-            continue
-        if rank <= tuning.INPUT_AXES:  # after that, the table no longer changes
-            terms = _axis_terms(ranked[:rank], effective_d, budget)
-        axes.append(Axis(rank, column, weight, terms, levels, effort, key))
+        plan = _choose_plan(rank, weight, effective_d)
+        wanted = (min(rank, tuning.INPUT_AXES), max(plan.budgets, default=0))
+        if plan.budgets and wanted != source:
+            source = wanted
+            terms = _axis_terms(ranked[: wanted[0]], effective_d, wanted[1])
+        axes.append(Axis(rank, column, weight, terms, plan, key))
     return axes
 
 
@@ -79,8 +86,8 @@ class Sequence:
         self._weights = weights
         self._key = key
         self._d = len(weights)
-        fitting = 1 << (tuning.BLOCK_VALUES // self._d).bit_length() - 1
-        self._block_size = max(tuning.MIN_BLOCK, min(tuning.BLOCK, fitting))
+        fitting = 1 << (tuning.BLOCK_VALUES // self._d).bit_length() >> 1
+        self._block_size = max(tuning.MIN_BLOCK, fitting)
         self._restart()
 
     def _restart(self) -> None:
@@ -120,16 +127,15 @@ class Sequence:
             start += size
 
     def _make_block(self, task: _Task, job: Job) -> Floats:
+        plans = [tuning.SECOND_AXIS, *tuning.PLANS.values()]
         try:
             points = np.empty((task.size, self._d))
             block = Block(
                 points,
                 task.start,
                 padded_width(SUM_COLUMNS + min(self._d, tuning.INPUT_AXES)),
-                max(tier[2] for tier in tuning.TIERS),
-                tuning.SEQ_BATCH,
-                tuning.HASTE,
-                tuning.BUNDLES,
+                max(plan.budgets[0] for plan in plans),
+                tuning.SEQUENCE_BATCH,
             )
             for axis in self._axes:
                 task.previous_gate.acquire()

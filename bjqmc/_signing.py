@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from . import _tuning as tuning
-from ._features import Family, heaviest_terms, hermite, legendre, padded_width
+from ._features import Family, heaviest_terms, hermite, legendre
 from ._kernel import balance
 from ._kernel.boxes import BoxWalk
 from ._kernel.features import Terms
@@ -17,7 +17,7 @@ MAX_BOXES = 2_500  # that hold one point; a walk's table then stays under 1 GiB
 
 
 class Signer(ABC):
-    """Signs pairs of points whose first columns are coordinates with `weights`."""
+    """Signs pairs of points whose first columns, in [-1, 1], have `weights`."""
 
     #: The most pairs signed by one walk. It bounds a kernel call's time and memory.
     segment: int
@@ -29,9 +29,14 @@ class Signer(ABC):
 
     @abstractmethod
     def sign(
-        self, points: Points, rows: Indices, bounds: Indices, stake: float, key: int,
+        self,
+        points: Points,
+        rows: Indices,
+        bounds: Indices,
+        stake: float,
+        key: int,
         signs: Signs,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """Fill `signs` for the pairs of consecutive `rows` between `bounds`.
 
         Negating the signs between two bounds leaves their law unchanged. `stake`,
@@ -40,50 +45,76 @@ class Signer(ABC):
 
 
 class TunedSigner(Signer):
-    """The walk and descent, on polynomials of coordinates in [-1, 1].
+    """The walk and descent, on polynomials of the coordinates.
 
-    If `n_balance` is not None, each coordinate's standard score follows the
-    coordinates, and the first `n_balance` of them are to be matched closely.
+    If `kurtosis` is given, for each coordinate, their standard scores follow the
+    coordinates. The first `n_balance` of those are to be matched closely.
     """
 
-    def __init__(self, weights: Floats, size: int, n_balance: int | None = None) -> None:
+    def __init__(
+        self,
+        weights: Floats,
+        size: int,
+        kurtosis: Floats | None = None,
+        n_balance: int = 0,
+    ) -> None:
         super().__init__(weights)
         d, listed = len(weights), weights.tolist()
         share = 1 / max(1.0, float(np.square(weights).sum()))
         interaction = min(1.0, tuning.INTERACTION * share)
         families = [Family(range(d), listed, legendre, tuning.DECAY, interaction)]
         self._fewest = tuning.MIN_TERMS
-        if n_balance is not None:
+        if kurtosis is not None:
             scores = Family(
                 range(d, 2 * d),
                 listed,
                 hermite,
                 tuning.SCORE_DECAY,
-                min(1.0, tuning.SCORE_INTERACTION * share),
+                tuning.SCORE_INTERACTION * share,
                 tuning.SCORE_WEIGHT,
-                tuning.SCORE_DEGREE,
+                max_degree=2,
             )
             matched = scores._replace(
                 columns=range(d, d + n_balance),
                 scale=tuning.BALANCE_WEIGHT / share,
                 max_degree=1,
             )
-            families = [matched, scores, *families]
+            families += [scores, matched]
             self._fewest = max(self._fewest, d + n_balance)
-        most = min(tuning.TERMS, int(tuning.TERMS_PER_PAIR * size))
-        self._table = heaviest_terms(families, self._fewest + most)
-        self.segment = min(2**15, max(2**8, 2**25 // (self._fewest + most)))
+        budget = self._fewest + min(tuning.TERMS, tuning.TERMS_PER_PAIR * size)
+        self._table = heaviest_terms(families, budget)
+        if kurtosis is not None:
+            self._damp_heavy_tails(kurtosis)
+        self.segment = min(2**15, max(2**8, 2**25 // budget))
+
+    def _damp_heavy_tails(self, kurtosis: Floats) -> None:
+        """Lighten products of scores whose tails are heavier than normal.
+
+        A few outliers rule such a product, and descent would spoil everything else
+        in a vain attempt to cancel them.
+        """
+        table, d = self._table, len(kurtosis)
+        damping = np.sqrt(3 / np.maximum(kurtosis, 3))
+        products = np.flatnonzero((table["column"] >= d) & (table["last"] > 0))
+        for factors in (products, table["last"][products] - 1):
+            table["weight"][products] *= damping[table["column"][factors] - d]
 
     def sign(
-        self, points: Points, rows: Indices, bounds: Indices, stake: float, key: int,
+        self,
+        points: Points,
+        rows: Indices,
+        bounds: Indices,
+        stake: float,
+        key: int,
         signs: Signs,
-    ) -> None:  # fmt: skip
+    ) -> None:
         pairs = int(np.diff(bounds).max())
         wanted = min(stake * tuning.TERMS, tuning.TERMS_PER_PAIR * pairs)
         terms = Terms(self._table[: max(self._fewest, int(wanted))])
         batch = min(pairs, max(tuning.MIN_BATCH, int(stake * tuning.BATCH)))
+        width = min(tuning.MAX_TIED, max(1, int(tuning.TIED_STAKE / stake)))
         balance.sign_pairs(
-            points, rows, bounds, terms, batch, tuning.EFFORT, key, signs
+            points, rows, bounds, terms, batch, width, tuning.EFFORT, key, signs
         )
 
 
@@ -106,28 +137,25 @@ def box_depth(size: int, d: int) -> int:
 class PaperSigner(Signer):
     """The walk alone, on randomly shifted dyadic boxes and each point's own axis."""
 
-    # One walk takes the 2 * size points of a last halving, for every `set_size`.
-    segment = 2**12
-
     def __init__(self, weights: Floats, size: int, key: int, n_dense: int = 0) -> None:
         super().__init__(weights)
         self._depth = box_depth(size, len(weights))
         self._n_dense = n_dense
+        # One walk takes a whole last halving, for every `set_size`.
+        self.segment = min(2**12, max(2**10, 1 << self._depth))
         stream = Stream(key)
         self._shift = np.array([stream.uniform() for _ in weights])
 
-    def shifted(self, coordinates: Floats) -> Points:
-        """Return the points in the boxes' frame, with room for the dense columns."""
-        count, d = coordinates.shape
-        points = np.zeros((count, padded_width(d + self._n_dense)), np.float32)
-        for axis, shift in enumerate(self._shift):
-            moved = coordinates[:, axis] + shift
-            points[:, axis] = moved - (moved >= 1)
-        return points
-
     def sign(
-        self, points: Points, rows: Indices, bounds: Indices, stake: float, key: int,
+        self,
+        points: Points,
+        rows: Indices,
+        bounds: Indices,
+        stake: float,
+        key: int,
         signs: Signs,
-    ) -> None:  # fmt: skip
-        walk = BoxWalk(points, self.weights, self._depth, self._n_dense)
+    ) -> None:
+        # Only halvings that are smaller than a set go without the finest boxes.
+        depth = min(self._depth, int(np.diff(bounds).max()).bit_length())
+        walk = BoxWalk(points, self.weights, self._shift, depth, self._n_dense)
         walk.sign_pairs(rows, bounds, key, signs)

@@ -204,9 +204,7 @@ def partition(
     with job:
         job.expect((n_sets - 1).bit_length())
         embed = Embedding(survey_samples(table, key, job), weights, method, size, key)
-        points = np.concatenate(
-            job.map(lambda chunk: embed(table.read(chunk)[0]), table.chunks())
-        )
+        points = embed.table(table, job)
         key = derive_key(key, 2)
         while len(nodes) <= n_sets:
             nodes = split(embed.signer, points, rows, edges, nodes, key, job)

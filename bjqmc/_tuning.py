@@ -1,37 +1,109 @@
-SEQ_DECAY=2.0
-SEQ_INTERACTION=2.0
-SUM_WEIGHT=0.16
-SUM_SECOND=0.6
-SUM_INTERACTION=0.25
-SUM_DECAY=2.0
-SEQ_TERMS=48
-BLOCK=4096
-BLOCK_VALUES=2**22
-MIN_BLOCK=256
-SEQ_BATCH=32
-HASTE=1.0
-BUNDLES=4
-INPUT_AXES=64
-TIERS=((4,10,48,4.0),(64,7,48,2.0),(10**9,4,32,1.0))
-DECAY=2.0
-INTERACTION=2.0
-TERMS=512
-TERMS_PER_PAIR=2.0
-MIN_TERMS=16
-BATCH=256
-MIN_BATCH=16
-EFFORT=2.0
-SCORE_WEIGHT=1.0
-SCORE_INTERACTION=1.0
-SCORE_DECAY=2.0
-SCORE_DEGREE=2
-BALANCE_WEIGHT=30.0
-BALANCE_AXIS=1.0
-SCORE_LIMIT=1e3
-RESORT_ROWS=8192
-GUARD_DIGITS=2
-ORDER_STAKE=1/16
-CHUNK_ROWS=2**15
-CHUNK_VALUES=2**20
-FAN_IN=8
-RESERVOIR=4096
+"""Every constant that trades error against time, with its reason.
+
+None of them affects a guarantee. Changing one changes the points for a seed.
+Weights are squared ones, relative to the linear term of the heaviest coordinate.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+# --- The default sequence ---
+
+
+class Plan(NamedTuple):
+    """How hard one coordinate is balanced against those before it."""
+
+    #: The features for each digit. A digit matters half as much as the one before.
+    budgets: tuple[int, ...]
+    #: Descent steps for each pair. The error is flat beyond 2.
+    effort: float = 2.0
+    #: The weight of the sums inside a batch. At 0, sample sizes between powers of two
+    #: lose about 15%. Above 1, the powers of two lose.
+    haste: float = 1.0
+    #: If not 0, each cell of a block is signed as this many runs of tied pairs.
+    runs: int = 0
+    #: From this point of the stream on, pairs are signed two at a time. By then the
+    #: error comes mostly from features outside the budget.
+    thrifty_from: float = inf
+
+
+#: For the first coordinate, and those of weight 0.
+UNBALANCED = Plan(())
+#: With 4 runs to sign, descent nearly always finds signs that continue the pattern
+#: of the blocks before. With 8, or with haste, the error at d=2 is 1.5 times higher.
+SECOND_AXIS = Plan((48,) * 12, effort=4.0, haste=0.0, runs=4)
+#: By the number of coordinates that matter. A few repay many features; with many,
+#: the pairs are too few to balance more, and the time would grow.
+PLANS = {
+    4: Plan((192, 192, 96, 96, 48, 48, 32, 32)),
+    8: Plan((128, 96, 64, 48, 32, 32, 16), effort=1.5, thrifty_from=2**14),
+    inf: Plan((64, 64, 48, 48, 32), effort=1.0, thrifty_from=2**12),
+}
+#: Pairs searched together. 16 loses 3% and 64 gains nothing.
+SEQUENCE_BATCH = 32
+#: Blocks stop doubling at this many values, which stay in cache, but not below
+#: `MIN_BLOCK` points, so that deep cells still have pairs to choose from.
+BLOCK_VALUES = 2**14
+MIN_BLOCK = 2**10
+#: Later coordinates are features only through the running sums: no budget reaches them.
+INPUT_AXES = 64
+
+#: A polynomial's weight is degree**-decay. 2 suits integrands with one derivative.
+SEQUENCE_DECAY = 2.0
+#: Each further coordinate in a product multiplies its weight by this over d.
+SEQUENCE_INTERACTION = 1.5
+#: Many integrands depend on their inputs through a sum or a radius, so the running
+#: sums of the coordinates and of their squares are features too. This is their
+#: weight for each coordinate in them. It costs other integrands nothing measurable.
+SUM_WEIGHT = 0.7
+#: The importance of the sum of squares beside the plain sum, and the weight of their
+#: product. Higher ones crowd out the single coordinates.
+SQUARES_IMPORTANCE = 0.6
+SUM_INTERACTION = 0.25
+
+# --- Halving given points: pools, thin and partition ---
+
+#: As above. Neighbour pairing already takes care of fine detail, so decay is faster.
+DECAY = 2.5
+INTERACTION = 1.5
+#: The features and the batch of a last halving. Each earlier one adds a quarter as
+#: much to the squared error, and gets half of both, down to the minimum.
+TERMS, MIN_TERMS = 384, 16
+BATCH, MIN_BATCH = 256, 16
+#: A small halving cannot balance more features than this for each of its pairs.
+TERMS_PER_PAIR = 2
+#: Descent steps for each pair. Eight times as many gain nothing.
+EFFORT = 1.0
+#: A halving whose stake is 1/k of this signs its pairs k at a time, up to `MAX_TIED`.
+#: That makes early halvings three times faster at no measurable cost.
+TIED_STAKE = 1 / 8
+MAX_TIED = 8
+#: Halvings of up to this many rows are paired afresh. Larger ones reuse the order.
+REPAIR_ROWS = 2**12
+#: When less than `ROUGH_STAKE` of many rows will be kept, the first k-d tree stops
+#: at leaves of `ROUGH_LEAF` rows, in a third of the time.
+ROUGH_STAKE = 1 / 64
+ROUGH_LEAF = 32
+#: The stake of the halvings that only order a set, so that its prefixes are balanced.
+ORDER_STAKE = 1 / 8
+#: Binary digits of the masses that are balanced, beyond half of log2(rows).
+GUARD_DIGITS = 1
+
+# --- Users' samples ---
+
+#: Ranks say little about means and covariances, so polynomials of the standard scores
+#: up to degree 2 are balanced too. Degree 3 chases outliers.
+SCORE_WEIGHT = 1.5
+SCORE_DECAY = 1.5
+SCORE_INTERACTION = 0.5
+#: Scores are clipped here, which keeps single precision from overflowing.
+SCORE_LIMIT = 1e3
+#: The weight of a `balance` column, for each column that it competes with.
+BALANCE_WEIGHT = 30.0
+#: The rows from which ranks and scores are estimated.
+RESERVOIR = 2**11
+#: A chunk has at most this many rows and values, which bounds the memory. It is
+#: reduced by `FAN_IN`, and that many are merged.
+CHUNK_ROWS = 2**15
+CHUNK_VALUES = 2**20
+FAN_IN = 8

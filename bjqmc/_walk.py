@@ -54,7 +54,9 @@ def _sign_rows(rows: Any, stream: Stream) -> Signs:
     for first in range(0, len(walks), _CALL_ENTRIES):
         walk.start(walks[first : first + _CALL_ENTRIES], stream)
 
-    squares = sparse.csr_array((np.square(rows.data), rows.indices, rows.indptr), rows.shape)
+    squares = sparse.csr_array(
+        (np.square(rows.data), rows.indices, rows.indptr), rows.shape
+    )
     scale = 1 / np.sqrt(squares.sum(axis=1).max(initial=0) or 1)
     signs = np.empty(rows.shape[0], np.int8)
     work = indptr + 4 * np.arange(len(indptr))

@@ -6,7 +6,7 @@ from .rng cimport Stream
 
 cdef class Balancer:
     cdef Stream stream
-    cdef int size
+    cdef int size, stride
     cdef object memory
     cdef float *vectors
     cdef float *panels
@@ -19,7 +19,7 @@ cdef class Balancer:
     cdef float *signs
     cdef search_t search
 
-    cdef void restart(self, int size) noexcept nogil
+    cdef void restart(self, int size, int stride) noexcept nogil
     cdef void sign(self, const float *features, const int32_t *pairs, int count,
                    int width, float *carry, float haste, float effort) noexcept nogil
     cdef void walk(self, int count) noexcept nogil

@@ -9,6 +9,7 @@ def sign_pairs(
     bounds: NDArray[np.int64],
     terms: Terms,
     batch: int,
+    width: int,
     effort: float,
     key: int,
     signs: NDArray[np.int8],

@@ -6,6 +6,7 @@ O(batch * features) work for each vector, a step of either costs O(batch).
 
 import numpy as np
 
+cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy, memset
@@ -21,6 +22,7 @@ cdef inline float *take(float **cursor, Py_ssize_t count) noexcept:
     return cursor[0] - count
 
 
+@cython.final
 cdef class Balancer:
     """Scratch space for signing up to `batch` vectors of up to `size` entries."""
 
@@ -48,11 +50,15 @@ cdef class Balancer:
         self.search.pull = take(&cursor, rows)
         self.search.frozen = <int32_t *>take(&cursor, rows)
 
-    cdef void restart(self, int size) noexcept nogil:
-        """Start new walks for vectors of `size` entries, a multiple of LANES."""
+    cdef void restart(self, int size, int stride) noexcept nogil:
+        """Start new walks on the first `size` of `stride` features.
+
+        `size` is a multiple of LANES.
+        """
         cdef double triplet[3]
         cdef int i, k
         self.size = size
+        self.stride = stride
         for k in range(size):
             start_walks(self.stream, triplet)
             for i in range(3):
@@ -75,7 +81,7 @@ cdef class Balancer:
         cdef float mirror = next_sign(&self.stream.state)
 
         for p in range(count):
-            loops.difference(features, pairs + 2 * width * p, width, size,
+            loops.difference(features, self.stride, pairs + 2 * width * p, width, size,
                              self.vectors + p * size)
         self.search.padded = pad(count)
         memset(self.vectors + count * size, 0,
@@ -113,8 +119,8 @@ cdef class Balancer:
         for p in range(count):
             for i in range(3):
                 z[i] = scale * self.projections[i * padded + p]
-            self.search.sign[p] = step(z, self.length[p] * scale * scale,
-                                       next_uniform(&self.stream.state), moves)
+            self.signs[p] = step(z, self.length[p] * scale * scale,
+                                 next_uniform(&self.stream.state), moves)
             for i in range(3):
                 self.moves[4 * p + i] = moves[i] * scale
             self.moves[4 * p + 3] = 0
@@ -130,47 +136,48 @@ cdef class Balancer:
         cdef const loops_t *loops = active_loops()
         cdef search_t *search = &self.search
         cdef float energy = 0, lowest = 0, slope = haste / count
-        cdef int p, turn, rest = 0, longest_rest = min(8, count // 2)
+        cdef int p, turn, best = 0, rest = 0, longest_rest = min(8, count // 2)
+        cdef float sign
 
         for p in range(count):
             self.urgency[p] = 1 + slope * (count - 1 - p)
             self.length[p] *= self.urgency[p]
             search.pull[p] *= self.urgency[p]
-            search.frozen[p] = 0
         for p in range(count, search.padded):
-            self.urgency[p] = self.length[p] = search.sign[p] = 0
+            self.urgency[p] = self.length[p] = 0
+        for p in range(search.padded):
+            search.sign[p] = 0
             search.frozen[p] = INT32_MAX
         for p in range(count):
-            loops.pull(search, p, search.sign[p])
+            best = loops.set_sign(search, p, self.signs[p], self.signs[p], 0, 0)
 
-        memcpy(self.signs, search.sign, count * sizeof(float))
-        for turn in range(<int>(effort * count)):
-            p = loops.best_flip(search, turn)
-            energy += self.length[p] - search.sign[p] * search.pull[p]
-            search.sign[p] = -search.sign[p]
-            loops.pull(search, p, 2 * search.sign[p])
+        for turn in range(1, 1 + <int>(effort * count)):
+            sign = -search.sign[best]
+            energy += self.length[best] + sign * search.pull[best]
             # A varying rest keeps the search from going round in circles.
             rest = rest + 1 if rest < longest_rest else (longest_rest + 1) // 2
-            search.frozen[p] = turn + 1 + rest
+            best = loops.set_sign(search, best, sign, 2 * sign, turn + rest, turn)
             if energy < lowest:
                 lowest = energy
                 memcpy(self.signs, search.sign, count * sizeof(float))
 
 
 def sign_pairs(const float[:, ::1] points, const int64_t[::1] rows,
-               const int64_t[::1] bounds, Terms terms, int batch, float effort,
-               uint64_t key, int8_t[::1] signs):
+               const int64_t[::1] bounds, Terms terms, int batch, int width,
+               float effort, uint64_t key, int8_t[::1] signs):
     """Sign the pairs of consecutive `rows` so that their features balance.
 
     Pairs `bounds[i]` to `bounds[i + 1]` are one problem, with a stream of its own.
+    They are signed `width` at a time, which trades error for speed.
     """
+    cdef int n_rows = 2 * batch * width
     cdef Balancer balancer = Balancer(batch, terms.size)
     cdef float[::1] scratch = np.empty(terms.scratch_size, np.float32)
-    cdef float[::1] features = np.empty(pad(2 * batch) * terms.size, np.float32)
+    cdef float[::1] features = np.empty(pad(n_rows) * terms.size, np.float32)
     cdef float[::1] carry = np.empty(terms.size, np.float32)
-    cdef int32_t[::1] pairs = np.arange(2 * batch, dtype=np.int32)
+    cdef int32_t[::1] pairs = np.arange(n_rows, dtype=np.int32)
     cdef Py_ssize_t part, first, left
-    cdef int count, p
+    cdef int count, tied, p
 
     with nogil:
         for part in range(bounds.shape[0] - 1):
@@ -180,14 +187,18 @@ def sign_pairs(const float[:, ::1] points, const int64_t[::1] rows,
             if left == 1:  # nothing to balance it against
                 signs[first] = next_sign(&balancer.stream.state)
                 continue
-            balancer.restart(terms.size)
+            balancer.restart(terms.size, terms.size)
             carry[:] = 0
             while left:
-                count = (left - 1) % batch + 1  # the last batch is a full one
-                terms.evaluate(points, &rows[2 * first], 2 * count, &scratch[0],
+                # Odd pairs go first, so that the last batch is a full one.
+                tied = 1 if left % width else width
+                count = (left % width or left // width) - 1
+                count = count % batch + 1
+                terms.evaluate(points, &rows[2 * first], 2 * count * tied, &scratch[0],
                                &features[0])
-                balancer.sign(&features[0], &pairs[0], count, 1, &carry[0], 0, effort)
-                for p in range(count):
-                    signs[first + p] = <int8_t>balancer.signs[p]
-                first += count
-                left -= count
+                balancer.sign(&features[0], &pairs[0], count, tied, &carry[0], 0,
+                              effort)
+                for p in range(count * tied):
+                    signs[first + p] = <int8_t>balancer.signs[p // tied]
+                first += count * tied
+                left -= count * tied

@@ -6,6 +6,7 @@ class BoxWalk:
         self,
         points: NDArray[np.float32],
         weights: NDArray[np.float64],
+        shift: NDArray[np.float64],
         depth: int,
         n_dense: int,
     ) -> None: ...

@@ -14,8 +14,9 @@ from .walk cimport start_walks, step_sparse
 cdef class BoxWalk:
     """The walk over the boxes of up to `depth` levels in each axis.
 
-    A point's first `len(weights)` columns are its place in [0, 1). A box's
-    coordinate is the product of the weights of the axes that it cuts. Its next
+    A point's first `len(weights)` columns are its place in the cube, scaled to
+    [-1, 1]. The boxes are moved by `shift` and wrap around. A box's coordinate is
+    the product of the weights of the axes that it cuts. A point's next
     `n_dense` columns are further coordinates, scaled to count as much as the boxes.
 
     There are too many boxes to list, so a box's coordinate of the walks is drawn
@@ -23,7 +24,7 @@ cdef class BoxWalk:
     """
 
     cdef const float[:, ::1] points
-    cdef const double[::1] weights
+    cdef const double[::1] weights, shift
     cdef int depth, n_dense
     cdef double dense_scale
     cdef Stream stream
@@ -39,10 +40,11 @@ cdef class BoxWalk:
     cdef int slot_bits
 
     def __init__(self, const float[:, ::1] points, const double[::1] weights,
-                 int depth, int n_dense):
+                 const double[::1] shift, int depth, int n_dense):
         cdef Py_ssize_t n_boxes = int(depth + 1) ** int(weights.shape[0])
         self.points = points
         self.weights = weights
+        self.shift = shift
         self.depth = depth
         self.n_dense = n_dense
         self.stream = Stream()
@@ -54,7 +56,8 @@ cdef class BoxWalk:
     cdef inline uint32_t leaf(self, int64_t row, int axis) noexcept nogil:
         """Return the number of a point's finest interval; the root is 1."""
         cdef uint32_t cells = 1U << self.depth
-        return cells + min(<uint32_t>(self.points[row, axis] * cells), cells - 1)
+        cdef double place = 0.5 * self.points[row, axis] + 0.5 + self.shift[axis]
+        return cells | (<uint64_t>(place * cells) & (cells - 1))
 
     cdef double measure(self, const int64_t *pair, double *n_differing) noexcept nogil:
         """Return a pair's squared norm over the boxes, and count those it has."""

@@ -30,15 +30,16 @@ cdef extern from "loops.h" nogil:
         void (*evaluate)(const float **points, int columns, const term_t *terms,
                          int count, float *scratch, float *out,
                          ptrdiff_t stride) noexcept nogil
-        void (*difference)(const float *rows, const int32_t *pairs, int n_pairs,
-                           int size, float *out) noexcept nogil
+        void (*difference)(const float *rows, ptrdiff_t stride, const int32_t *pairs,
+                           int n_pairs, int size, float *out) noexcept nogil
         void (*gram)(const float *vectors, int count, int size, const float *probes,
                      float *panels, float *gram, float *projections) noexcept nogil
         void (*accumulate)(const float *a, const float *b, int depth, int size,
                            float *out) noexcept nogil
-        void (*pull)(const search_t *search, int p, float amount) noexcept nogil
-        int (*best_flip)(const search_t *search, int32_t step) noexcept nogil
-        void (*capped_exp)(double *x) noexcept nogil
+        int (*set_sign)(const search_t *search, int p, float to, float amount,
+                        int32_t until, int32_t step) noexcept nogil
+        void (*step_chances)(double z0, double z1, double z2, double s,
+                             double *out) noexcept nogil
 
     int bjqmc_supported_loops(const loops_t **tables)
 

@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .._tuning import Plan
 from .features import Terms
 
 SUM_COLUMNS: int
@@ -13,8 +14,6 @@ class Block:
         columns: int,
         features: int,
         batch: int,
-        haste: float,
-        bundles: int,
     ) -> None: ...
 
 class Axis:
@@ -24,8 +23,7 @@ class Axis:
         column: int,
         weight: float,
         terms: Terms,
-        levels: int,
-        effort: float,
+        plan: Plan,
         key: int,
     ) -> None: ...
     def fill(self, block: Block) -> None: ...

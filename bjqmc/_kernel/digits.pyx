@@ -18,6 +18,7 @@ from .rng cimport next_sign, subkey
 
 cdef enum:
     N_SUMS = 2  # leading columns of a block's inputs that hold running sums
+    MAX_LEVELS = 16
 
 SUM_COLUMNS = N_SUMS
 
@@ -33,8 +34,7 @@ cdef class Block:
 
     cdef double[:, ::1] out
     cdef int64_t start
-    cdef int size, depth, batch, bundles
-    cdef float haste
+    cdef int size, depth, batch
     cdef Balancer balancer
     cdef float[:, ::1] inputs
     cdef float[::1] features, scratch
@@ -44,14 +44,12 @@ cdef class Block:
     cdef uint64_t[::1] pioneers
 
     def __init__(self, double[:, ::1] out, int64_t start, int columns, int features,
-                 int batch, float haste, int bundles):
+                 int batch):
         self.out = out
         self.start = start
         self.size = out.shape[0]
         self.depth = int(self.size).bit_length() - 1
         self.batch = batch
-        self.haste = haste
-        self.bundles = bundles
         self.balancer = Balancer(batch, features)
         self.inputs = np.zeros((self.size, columns), np.float32)
         self.features = np.empty(pad(self.size) * features, np.float32)
@@ -80,27 +78,42 @@ cdef class Axis:
     """The maker of one coordinate. It must be given the blocks in order.
 
     It is the `rank`-th coordinate to be made, and goes to `column` of the output.
-    Its first `levels` digits balance `terms`, and `carry` holds each of those
-    cells' signed feature sum over the blocks so far.
+    Digit l balances the first `plan.budgets[l]` of `terms`, and later digits balance
+    nothing. A cell's carry is its signed feature sum over the blocks so far.
     """
 
-    cdef int rank, column, levels
+    cdef int rank, column, levels, runs
+    cdef double thrifty_from
     cdef double weight
-    cdef float effort
+    cdef float effort, haste
     cdef uint64_t key
     cdef Terms terms
-    cdef float[:, ::1] carry  # the cells of level l are rows 2**l to 2**(l + 1)
+    cdef int sizes[MAX_LEVELS]
+    cdef Py_ssize_t offsets[MAX_LEVELS]
+    cdef float[::1] carries
 
-    def __init__(self, int rank, int column, double weight, Terms terms, int levels,
-                 float effort, uint64_t key):
+    def __init__(self, int rank, int column, double weight, Terms terms, plan,
+                 uint64_t key):
+        cdef Py_ssize_t total = 0
+        cdef int level
         self.rank = rank
         self.column = column
         self.weight = weight
         self.terms = terms
-        self.levels = levels
-        self.effort = effort
+        self.levels = min(len(plan.budgets), MAX_LEVELS)
+        self.effort = plan.effort
+        self.haste = plan.haste
+        self.runs = plan.runs
+        self.thrifty_from = plan.thrifty_from
         self.key = subkey(key, rank)
-        self.carry = np.zeros((1 << levels, terms.size), np.float32)
+        for level in range(self.levels):
+            self.sizes[level] = min(pad(plan.budgets[level]), terms.size)
+            self.offsets[level] = total
+            total += self.sizes[level] << level
+        self.carries = np.zeros(total, np.float32)
+
+    cdef inline float *carry(self, int level, Py_ssize_t cell) noexcept nogil:
+        return &self.carries[self.offsets[level] + cell * self.sizes[level]]
 
     def fill(self, Block block):
         """Make this coordinate of `block`. All those of lower rank are made."""
@@ -112,66 +125,70 @@ cdef class Axis:
             if self.levels:
                 self.terms.evaluate(block.inputs, NULL, block.size,
                                     &block.scratch[0], &block.features[0])
-                block.balancer.restart(self.terms.size)
             for i in range(block.size):
                 order[i] = i
             for level in range(block.depth if self.rank else 0):
                 self.halve(block, level, order, halved)
                 order, halved = halved, order
-            self.finish(block, order)
+            self.finish(block, order, halved)
 
     cdef int tie_pairs(self, Block block, int level, int32_t *order) noexcept nogil:
-        """Orient pairs so that runs of them cancel. Return the length of a run.
+        """Orient the pairs so that runs of them cancel. Return log2 of their length.
 
-        In the first two coordinates, a run can be signed so that each of its points
-        has an opposite neighbour in the first coordinate. These are the patterns:
-        row `level` of the identity matrix and of Pascal's triangle modulo 2.
+        The second coordinate has only the first to balance. There, signs that follow
+        row `level` of Pascal's triangle modulo 2 also give opposite signs to
+        neighbours in the first coordinate. Only each run's sign is left to choose.
+
+        Elsewhere, large cells of late blocks sign their pairs two at a time, which
+        halves the work.
         """
-        cdef int width = (block.size // block.bundles) >> (level + 1), bit, p
+        cdef int shift = 0, bit, p
         cdef unsigned pattern = 0
-        if block.bundles < 0:
-            width = min(-block.bundles, block.size >> (level + 2))
-        if self.rank > 1 or width < 2:
-            return 1
-        if self.rank == 1:
-            for bit in range(block.depth):
-                pattern |= <unsigned>((level + 1 + bit) & level == level) << bit
-            for p in range(block.size // 2):
-                if parity(p & (width - 1) & pattern):
-                    order[2 * p], order[2 * p + 1] = order[2 * p + 1], order[2 * p]
-        return width
+        if not self.runs:
+            return (block.start >= self.thrifty_from and level < self.levels
+                    and block.size >> level >= 64)
+        while self.runs << (level + shift + 2) <= block.size:
+            shift += 1
+        for bit in range(shift):
+            pattern |= <unsigned>((level + 1 + bit) & level == level) << bit
+        for p in range(block.size // 2):
+            if parity(p & pattern):
+                order[2 * p], order[2 * p + 1] = order[2 * p + 1], order[2 * p]
+        return shift
 
     cdef void halve(self, Block block, int level, int32_t *order,
                     int32_t *halved) noexcept nogil:
         """Split each cell of `order` into its two children, keeping stream order."""
-        cdef int width = self.tie_pairs(block, level, order)
+        cdef int shift = self.tie_pairs(block, level, order), width = 1 << shift
         cdef int n_pairs = block.size >> (level + 1)
         cdef int count = min(block.batch, n_pairs // width)
         cdef float *signs = block.balancer.signs
-        cdef int cell, first, p, vector, flip, _
+        cdef int cell, first, p, vector, flip
+        cdef int32_t *pairs
 
+        if level < self.levels:
+            block.balancer.restart(self.sizes[level], self.terms.size)
         for cell in range(1 << level):
             first = 0
             while first < n_pairs:
                 if level < self.levels:
                     block.balancer.sign(&block.features[0], order + 2 * first, count,
-                                        width, &self.carry[(1 << level) + cell, 0],
-                                        block.haste, self.effort)
+                                        width, self.carry(level, cell), self.haste,
+                                        self.effort)
                 else:  # with no features, the walk is a fair coin
                     for vector in range(count):
                         signs[vector] = next_sign(&block.balancer.stream.state)
-                p = first
-                for vector in range(count):
-                    flip = signs[vector] < 0
-                    for _ in range(width):
-                        halved[p] = order[2 * p + flip]
-                        halved[n_pairs + p] = order[2 * p + 1 - flip]
-                        p += 1
-                first = p
+                pairs = order + 2 * first
+                for p in range(count * width):
+                    flip = signs[p >> shift] < 0
+                    halved[first + p] = pairs[2 * p + flip]
+                    halved[n_pairs + first + p] = pairs[2 * p + 1 - flip]
+                first += count * width
             order += 2 * n_pairs
             halved += 2 * n_pairs
 
-    cdef void finish(self, Block block, int32_t *order) noexcept nogil:
+    cdef void finish(self, Block block, int32_t *order,
+                     int32_t *cells) noexcept nogil:
         """Give each point, now alone in its cell, the rest of its digits.
 
         They follow a nested uniform scramble of the van der Corput sequence. The
@@ -205,7 +222,9 @@ cdef class Axis:
         if block.sum_variance > 0:
             block.sum_scale = 1 / sqrt(block.sum_variance)
         for cell in range(block.size):
-            self.store(block, order[cell], pioneers[cell])
+            cells[order[cell]] = cell
+        for row in range(block.size):
+            self.store(block, row, pioneers[cells[row]])
 
     cdef inline void store(self, Block block, int row, uint64_t digits) noexcept nogil:
         """Write a finished coordinate wherever it is needed."""
@@ -227,7 +246,7 @@ cdef class Axis:
         # In a small block no halving chose these digits, but later blocks must
         # make up for them.
         for level in range(block.depth, self.levels):
-            carry = &self.carry[(digits >> 1 | 1ULL << 63) >> (63 - level), 0]
+            carry = self.carry(level, digits >> 1 >> (63 - level))
             sign = 1 - 2 * <int>((digits >> (63 - level)) & 1)
-            for k in range(size):
+            for k in range(self.sizes[level]):
                 carry[k] += sign * block.features[row * size + k]

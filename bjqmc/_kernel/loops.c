@@ -1,6 +1,7 @@
 /* Vector loops, built once for each value of BJQMC_PATH. See loops.h. */
 #include "loops.h"
 
+#include <math.h>
 #include <string.h>
 
 #if defined(__SSE2__)
@@ -113,13 +114,13 @@ static void evaluate(const float *const *points, int columns, const term_t *term
     transpose(features, LANES, count, LANES, out, stride);
 }
 
-static void difference(const float *rows, const int32_t *pairs, int n_pairs,
-                       int size, float *out)
+static void difference(const float *rows, ptrdiff_t stride, const int32_t *pairs,
+                       int n_pairs, int size, float *out)
 {
     const pack_t zero = {0};
     for (int p = 0; p < n_pairs; p++) {
-        const float *plus = rows + (ptrdiff_t)pairs[2 * p] * size;
-        const float *minus = rows + (ptrdiff_t)pairs[2 * p + 1] * size;
+        const float *plus = rows + pairs[2 * p] * stride;
+        const float *minus = rows + pairs[2 * p + 1] * stride;
         for (int k = 0; k < size; k += WIDTH)
             PACK(out + k) = (p ? PACK(out + k) : zero)
                             + (PACK(plus + k) - PACK(minus + k));
@@ -148,49 +149,57 @@ static void accumulate(const float *a, const float *b, int depth, int size,
         multiply(a, 1, 4, b + k, size, depth, 1, out + k, size);
 }
 
-static void pull(const search_t *search, int p, float amount)
+static inline int set_sign_in(int padded, int p, float to, float amount, int32_t until,
+                              int32_t step, const float *restrict row,
+                              const float *restrict urgency,
+                              const float *restrict length, float *restrict signs,
+                              float *restrict pulls, int32_t *restrict frozen)
 {
-    const int padded = search->padded & -LANES;
-    const float *restrict row = search->gram + (ptrdiff_t)p * padded;
-    const float *restrict urgency = search->urgency;
-    float *restrict pulls = search->pull;
+    /* Entry p is set inside the loop, because a vector load that follows a scalar
+     * store stalls. Each cost becomes an integer of the same order with the index
+     * in its low bits: an integer minimum is the same in any order of evaluation. */
     const float own = urgency[p];
-    for (int q = 0; q < padded; q++)
-        pulls[q] += amount * row[q] * (urgency[q] < own ? urgency[q] : own);
-}
-
-static int best_flip(const search_t *search, int32_t step)
-{
-    /* Each cost becomes an integer of the same order with the index in its low
-     * bits. An integer minimum is the same in whatever order it is taken. */
-    const int padded = search->padded & -LANES;
     int32_t best = INT32_MAX;
-    for (int p = 0; p < padded; p++) {
-        float cost = search->length[p] - search->sign[p] * search->pull[p];
-        int32_t key;
+    for (int q = 0; q < padded; q++) {
+        float sign = signs[q], weight = urgency[q] < own ? urgency[q] : own;
+        int32_t free_at = frozen[q], key;
+        signs[q] = sign = q == p ? to : sign;
+        frozen[q] = free_at = q == p ? until : free_at;
+        pulls[q] += amount * (row[q] * weight);
+        float cost = length[q] - sign * pulls[q];
         memcpy(&key, &cost, sizeof key);
         key ^= (key >> 31) & INT32_MAX;
-        key = (key & -MAX_BATCH) | p;
-        int32_t frozen = -(search->frozen[p] > step);
-        key = (key & ~frozen) | (INT32_MAX & frozen);
+        key = (key & -MAX_BATCH) | q;
+        int32_t barred = -(free_at > step);
+        key = (key & ~barred) | (INT32_MAX & barred);
         best = key < best ? key : best;
     }
     return best & (MAX_BATCH - 1);
 }
 
-static void capped_exp(double *x)
+static int set_sign(const search_t *s, int p, float to, float amount, int32_t until,
+                    int32_t step)
+{
+    return set_sign_in(s->padded & -LANES, p, to, amount, until, step,
+                       s->gram + (ptrdiff_t)p * s->padded, s->urgency, s->length,
+                       s->sign, s->pull, s->frozen);
+}
+
+static void step_chances(double z0, double z1, double z2, double s,
+                         double *restrict out)
 {
     /* The C library's exp gives different bits on different CPUs. Here
      * x = k log(2) + r, and exp(r) is its Taylor polynomial of degree 13. */
     const double rounder = 0x1.8p52;
+    /* A product with these lays the inputs out without a trip through memory. */
+    static const double place[3][8] = {{-1, 0, 0, 0, 1}, {0, -1, 0, 0, 0, 1},
+                                       {0, 0, -1, 0, 0, 0, 1}};
     for (int i = 0; i < 8; i++) {
-        double y = x[i] < 0 ? x[i] : 0;
-        x[i] = y > -700 ? y : -700;
-    }
-    for (int i = 0; i < 8; i++) {
-        double shifted = x[i] * 0x1.71547652b82fep0 + rounder;
+        double x = (z0 * place[0][i] + z1 * place[1][i]) + (z2 * place[2][i] - s);
+        x = 0.5 * (x - fabs(x));
+        double shifted = x * 0x1.71547652b82fep0 + rounder;
         double k = shifted - rounder;
-        double r = x[i] - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33;
+        double r = x - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33;
         double r2 = r * r, r4 = r2 * r2, r8 = r4 * r4;
         double low = (1 + r) + r2 * (1. / 2 + r * (1. / 6));
         double middle = (1. / 24 + r * (1. / 120)) + r2 * (1. / 720 + r * (1. / 5040));
@@ -202,11 +211,11 @@ static void capped_exp(double *x)
         memcpy(&bits, &shifted, sizeof bits);
         bits = (bits + 1023) << 52;
         memcpy(&power, &bits, sizeof power);
-        x[i] = (low + r4 * middle + r8 * high) * power;
+        out[i] = (low + r4 * middle + r8 * high) * (power * (1. / 3));
     }
 }
 
 #define TABLE_(path) const loops_t bjqmc_##path = {                            \
-    #path, evaluate, difference, gram, accumulate, pull, best_flip, capped_exp}
+    #path, evaluate, difference, gram, accumulate, set_sign, step_chances}
 #define TABLE(path) TABLE_(path)
 TABLE(BJQMC_PATH);

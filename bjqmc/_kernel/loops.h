@@ -44,8 +44,8 @@ typedef struct {
                      int count, float *scratch, float *out, ptrdiff_t stride);
 
     /* out = the sum over p < n_pairs of row pairs[2p] minus row pairs[2p + 1]. */
-    void (*difference)(const float *rows, const int32_t *pairs, int n_pairs,
-                       int size, float *out);
+    void (*difference)(const float *rows, ptrdiff_t stride, const int32_t *pairs,
+                       int n_pairs, int size, float *out);
 
     /* For `count` vectors of `size` entries, padded with zero vectors to a
      * multiple of LANES, fill their Gram matrix and the four rows of their inner
@@ -59,15 +59,16 @@ typedef struct {
     void (*accumulate)(const float *a, const float *b, int depth, int size,
                        float *out);
 
-    /* Add `amount` times weighted row p of the Gram matrix to the pulls. */
-    void (*pull)(const search_t *search, int p, float amount);
+    /* Set sign p to `to`, a change of `amount`, update the pulls, and freeze it
+     * until step `until`. Return the sign, among those free at `step`, whose flip
+     * lowers the energy most. Near-ties go to the lowest index. */
+    int (*set_sign)(const search_t *search, int p, float to, float amount,
+                    int32_t until, int32_t step);
 
-    /* Return the sign, among those free at `step`, whose flip lowers the energy
-     * most. One must be free. Near-ties go to the lowest index. */
-    int (*best_flip)(const search_t *search, int32_t step);
-
-    /* Replace each of 8 numbers x by min(1, exp(x)). */
-    void (*capped_exp)(double *x);
+    /* For i < 3, set out[i] to min(1, exp(-z_i - s)) / 3 and out[4 + i] to
+     * min(1, exp(z_i - s)) / 3. `out` has 8 entries. The z are at most standard
+     * normal, so they stay far from the 700 at which this would overflow. */
+    void (*step_chances)(double z0, double z1, double z2, double s, double *out);
 } loops_t;
 
 /* Fill `tables` with those this CPU can run, slowest first. Return how many. */

@@ -1,7 +1,10 @@
 cc = meson.get_compiler('c')
 
-# Fused multiply-adds would make results depend on the CPU.
-exact_args = cc.get_supported_arguments('-ffp-contract=off', '-fno-math-errno')
+# Fused multiply-adds would make results depend on the CPU. The other two flags
+# change no result; they let loops with comparisons vectorise.
+exact_args = cc.get_supported_arguments(
+  '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math'
+)
 
 paths = {'baseline': []}
 can_dispatch = host_machine.cpu_family() == 'x86_64' and cc.links(

@@ -24,9 +24,9 @@ cdef struct tree_t:
     int64_t *spare
 
 
-cdef int widest_axis(const tree_t *tree, const int64_t *rows,
-                     Py_ssize_t count) noexcept nogil:
-    """Return the axis of the largest weighted variance in a sample of `rows`."""
+cdef int widest_axis(const tree_t *tree, const int64_t *rows, Py_ssize_t count,
+                     float *mean) noexcept nogil:
+    """Return the axis of the largest weighted variance in a sample, and its mean."""
     cdef float total[MAX_AXES]
     cdef float square[MAX_AXES]
     cdef int taken = <int>min(count, SAMPLE), n_axes = tree.n_axes, i, axis, best = 0
@@ -47,6 +47,7 @@ cdef int widest_axis(const tree_t *tree, const int64_t *rows,
         spread = (taken * square[axis] - total[axis] * total[axis]) * tree.weights[axis]
         best = axis if spread > widest else best
         widest = max(widest, spread)
+    mean[0] = origin[best] + total[best] / taken
     return best
 
 
@@ -81,12 +82,23 @@ cdef void select(uint64_t *keys, Py_ssize_t count, Py_ssize_t rank) noexcept nog
             rank -= below
 
 
-cdef Py_ssize_t bisect(const tree_t *tree, int64_t *rows,
-                       Py_ssize_t count) noexcept nogil:
+cdef Py_ssize_t bisect(const tree_t *tree, int64_t *rows, Py_ssize_t count,
+                       bint rough) noexcept nogil:
     """Split more than two rows near the median of their widest axis."""
-    cdef const float *column = tree.points + widest_axis(tree, rows, count)
-    cdef Py_ssize_t i, grain = 2, middle
+    cdef float mean
+    cdef const float *column = tree.points + widest_axis(tree, rows, count, &mean)
+    cdef Py_ssize_t i, grain = 2, middle = 0
+    cdef int64_t row
     cdef uint32_t bits
+
+    if rough:  # one pass, split at the mean
+        for i in range(count):
+            row = rows[i]
+            rows[middle] = tree.spare[i - middle] = row
+            middle += column[row * tree.stride] < mean
+        memcpy(rows + middle, tree.spare, (count - middle) * sizeof(int64_t))
+        if count < 8 * middle < 7 * count:
+            return middle
 
     # Cut at a multiple of a large power of two. The survivors of a halving are then
     # still in tree order, and can be paired as they stand.
@@ -106,12 +118,12 @@ cdef Py_ssize_t bisect(const tree_t *tree, int64_t *rows,
 
 
 cdef void order_subtree(const tree_t *tree, int64_t *rows,
-                        Py_ssize_t count) noexcept nogil:
+                        Py_ssize_t count, Py_ssize_t leaf) noexcept nogil:
     cdef Py_ssize_t middle
-    if count > 2:
-        middle = bisect(tree, rows, count)
-        order_subtree(tree, rows, middle)
-        order_subtree(tree, rows + middle, count - middle)
+    if count > leaf:
+        middle = bisect(tree, rows, count, leaf > 2)
+        order_subtree(tree, rows, middle, leaf)
+        order_subtree(tree, rows + middle, count - middle, leaf)
 
 
 cdef class Tree:
@@ -134,13 +146,15 @@ cdef class Tree:
         """Make the root's split of `rows` in place, and return where it falls."""
         cdef Py_ssize_t middle
         with nogil:
-            middle = bisect(&self.tree, &rows[0], rows.shape[0])
+            middle = bisect(&self.tree, &rows[0], rows.shape[0], False)
         return middle
 
-    def sort(self, int64_t[::1] rows, const int64_t[::1] bounds, uint64_t key):
+    def sort(self, int64_t[::1] rows, const int64_t[::1] bounds, Py_ssize_t leaf,
+             uint64_t key):
         """Put each run of `rows` between `bounds` in the order of its tree's leaves.
 
-        A shuffle comes first, so that ties fall at random.
+        A leaf holds up to `leaf` rows, at least 2. With more than 2, the splits are
+        rough too. A shuffle comes first, so that ties fall at random.
         """
         cdef Py_ssize_t part, count, i, j
         cdef int64_t *run
@@ -153,7 +167,7 @@ cdef class Tree:
                 for i in range(1, count):
                     j = <Py_ssize_t>(next_uniform(&state) * (i + 1))
                     run[i], run[j] = run[j], run[i]
-                order_subtree(&self.tree, run, count)
+                order_subtree(&self.tree, run, count, leaf)
 
 
 def round_pivotal(double[::1] mass, const int64_t[::1] bounds, uint64_t key):

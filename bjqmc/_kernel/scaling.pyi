@@ -10,3 +10,6 @@ def rescale(
     limit: float,
     out: NDArray[np.float32],
 ) -> None: ...
+def column_ranges(
+    values: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...

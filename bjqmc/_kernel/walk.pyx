@@ -28,26 +28,17 @@ cdef int step(const double *z, double norm2, double draw, int *moves) noexcept n
     cdef double u[3]
     cdef double *a = &chance[0]
     cdef double *b = &chance[4]
-    cdef double t = -0.5, least = 0, most = 0, fraction = 0, edge
+    cdef double t, least = 0, most = 0, fraction, edge
     cdef int i, first, second, passed = 0, sign
 
-    for i in range(3):
-        a[i] = -z[i] - 0.5 * norm2
-        b[i] = z[i] - 0.5 * norm2
-    a[3] = b[3] = 0
-    active_loops().capped_exp(chance)
-    for i in range(3):
-        a[i] *= 1.0 / 3
-        b[i] *= 1.0 / 3
-        t += 0.5 * (a[i] + b[i])
-
+    active_loops().step_chances(z[0], z[1], z[2], 0.5 * norm2, chance)
+    t = 0.5 * ((a[0] + b[0]) + (a[1] + b[1]) + ((a[2] + b[2]) - 1))
     for i in range(3):
         low[i] = t - min(t, b[i])
         high[i] = min(t, a[i])
         least += low[i]
         most += high[i]
-    if most > least:
-        fraction = min(1.0, max(0.0, (1.5 * t - least) / (most - least)))
+    fraction = min(max(0.0, 1.5 * t - least), most - least) / (most - least + 1e-300)
     for i in range(3):
         u[i] = low[i] + fraction * (high[i] - low[i])
 
