@@ -9,6 +9,7 @@ PARTS = [
     engine_speed.scaling,
     engine_speed.pools,
     engine_speed.cpu_paths,
+    engine_speed.interrupts,
     engine_error.error,
     engine_error.discrepancy,
     engine_error.sets,

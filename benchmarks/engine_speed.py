@@ -1,14 +1,18 @@
 """The engine's time and memory beside its peers'."""
 
+import signal
+import threading
 from argparse import Namespace
 from functools import partial
+from itertools import product
+from time import perf_counter
 
 import numpy as np
 from common import best_times, peak_bytes, print_table
 from samplers import SAMPLERS
 from tqdm import tqdm
 
-from bjqmc import BansalJiang
+from bjqmc import BansalJiang, partition, thin
 from bjqmc._kernel import balance, cpu
 from bjqmc._kernel.features import TERM, Terms
 
@@ -37,7 +41,7 @@ def scaling(options: Namespace) -> None:
         BansalJiang(d, rng=0).random(n, workers=workers)
 
     small, large = (2**12, 2**14) if options.quick else (2**16, 2**20)
-    one, two = best_times([partial(draw, 8, small, workers) for workers in (1, 2)], 9)
+    one, two = best_times([partial(draw, 8, small, workers) for workers in (1, 2)], 21)
     first, second = best_times([partial(draw, 4, n) for n in (small, large)], 3)
     peak = peak_bytes(partial(draw, 4, large))
     rows = [
@@ -63,6 +67,39 @@ def pools(options: Namespace) -> None:
             rows.append([method, n, first, whole, first / whole, 1e6 * whole / n**2])
     header = ["method", "n", "first set (s)", "all (s)", "first / all", "µs per point"]
     print_table("Time with set_size=n, d = 2", header, rows)
+
+
+def interrupts(options: Namespace) -> None:
+    """Send Ctrl-C to long calls at several moments, and time how long they go on."""
+    rows = np.random.default_rng(0).random((10**7, 4))
+    calls = {
+        "d = 8": lambda w: BansalJiang(8).random(2**24, workers=w),
+        "d = 21201": lambda w: BansalJiang(21201).random(4096, workers=w),
+        "set_size=4096": lambda w: BansalJiang(2, set_size=4096).random(
+            2**24, workers=w
+        ),
+        "paper, d = 3": lambda w: BansalJiang(3, set_size=1024, method="paper").random(
+            2**20, workers=w
+        ),
+        "thin": lambda w: thin(rows, len(rows) // 3, workers=w),
+        "partition": lambda w: partition(rows, 1000, workers=w),
+    }
+    table = []
+    for name, call in tqdm(calls.items(), "interrupts", leave=False):
+        delays = {1: [], 2: []}
+        for workers, wait in product(delays, [0.3] if options.quick else [0.3, 1, 2.2]):
+            timer = threading.Timer(wait, signal.raise_signal, [signal.SIGINT])
+            start = perf_counter()
+            timer.start()
+            try:
+                call(workers)
+                timer.cancel()
+            except KeyboardInterrupt:
+                delays[workers].append(perf_counter() - start - wait)
+        table.append([name, *(max(found) for found in delays.values())])
+    print_table(
+        "Longest delay after Ctrl-C (s)", ["call", "1 worker", "2 workers"], table
+    )
 
 
 def cpu_paths(options: Namespace) -> None:

@@ -7,7 +7,7 @@ from pkgutil import extend_path as _extend_path
 # has the compiled kernel. Search both.
 __path__ = _extend_path(__path__, __name__)
 
-from . import variation
+from . import _kernel, variation  # noqa: F401 (first, to say if it is not built)
 from ._engine import BansalJiang
 from ._thinning import partition, thin
 from ._walk import triplet_walk

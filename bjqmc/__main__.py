@@ -32,7 +32,8 @@ def _check(args: argparse.Namespace) -> None:
     """Refuse bad arguments before the work starts."""
     if not 1 <= args.d <= BansalJiang.MAXDIM:
         raise ValueError(f"-d must be from 1 to {BansalJiang.MAXDIM}, not {args.d}")
-    if not 1 <= args.n <= (most := _MAX_VALUES // args.d):
+    most = _MAX_VALUES // args.d
+    if not 1 <= args.n <= most:
         raise ValueError(f"-n must be from 1 to {most} at this -d, not {args.n}")
     if args.seed < 0:
         raise ValueError(f"--seed must not be negative, but is {args.seed}")

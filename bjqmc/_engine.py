@@ -111,8 +111,8 @@ class BansalJiang(qmc.QMCEngine):
     >>> x = BansalJiang(3, rng=0).random(1000)
     >>> x.shape
     (1000, 3)
-    >>> print(round(x.prod(axis=1).mean(), 2))  # the integral is 1/8
-    0.12
+    >>> print(round(8 * x.prod(axis=1).mean(), 1))  # the integral is 1/8
+    1.0
 
     The 16 sets of one pool:
 
@@ -121,6 +121,7 @@ class BansalJiang(qmc.QMCEngine):
 
     MAXDIM: ClassVar[int] = 21_201
     num_generated: int
+    rng: Any  # a Generator; NumPy's types hide its seed sequence's attributes
 
     def __init__(
         self,
@@ -428,6 +429,6 @@ class BansalJiang(qmc.QMCEngine):
             spawn_key=seeds.spawn_key,
             n_children_spawned=state["spawned"],
         )
-        self.rng: np.random.Generator = np.random.default_rng(seeds)
+        self.rng = np.random.default_rng(seeds)
         self.rng.bit_generator.state = state["rng_state"]
-        vars(self).update(state["attributes"])
+        self.__dict__.update(state["attributes"])

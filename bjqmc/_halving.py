@@ -41,8 +41,9 @@ def sort_neighbours(
 
     `stake` is the share in the final error of the first halving that will follow.
     """
-    rough = stake < tuning.ROUGH_STAKE and np.diff(bounds).min() > tuning.REPAIR_ROWS
-    leaf = tuning.ROUGH_LEAF if rough else 2
+    leaf = 2
+    if np.diff(bounds).min() > tuning.REPAIR_ROWS and 0 < stake < tuning.ROUGH_STAKE:
+        leaf = int(min(tuning.MAX_LEAF, 2 * tuning.ROUGH_STAKE / stake))
 
     def tree(size: int) -> Tree:
         return Tree(points, signer.pairing_weights, size)
@@ -55,7 +56,7 @@ def sort_neighbours(
         tree(np.diff(runs).max()).sort(rows, runs, leaf, key)
 
     while len(long := np.flatnonzero(np.diff(bounds) > _SORT_ROWS)):
-        bounds = np.insert(bounds, long + 1, job.map(bisect, long))
+        bounds = np.insert(bounds, long + 1, job.map(bisect, long.tolist()))
     job.map(sort, _tasks(bounds, _SORT_ROWS))
 
 

@@ -10,6 +10,7 @@ from ._extras import import_extra
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_MAX_THREADS = 256
 _QUIET_SECONDS = 0.5  # work that ends sooner shows no bar
 _POLL_SECONDS = 0.1  # not every platform lets Ctrl-C break an endless wait
 
@@ -25,7 +26,7 @@ class Job:
     """
 
     def __init__(self, workers: int = 1, progress: bool = False) -> None:
-        self._workers = workers
+        self._workers = min(workers, _MAX_THREADS)
         self._bar_class = progress_bar_class() if progress else None
         self._bar: Any = None
         self._lock = threading.Lock()

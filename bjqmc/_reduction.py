@@ -46,7 +46,7 @@ class Reducer:
 
     def reduce(self, samples: Samples, job: Job) -> Survivors:
         start = partial(self._start, samples, job=job)
-        return fold(samples.chunks(), start, partial(self.merge, job=job), job.map)
+        return fold(samples.chunks(), start, lambda p: self.merge(p, job), job.map)
 
     def _start(self, samples: Samples, chunk: range, job: Job) -> Survivors:
         values, weights = samples.read(chunk)

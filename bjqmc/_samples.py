@@ -80,9 +80,10 @@ def fold(
     items: Sequence[Item],
     start: Callable[[Item], Result],
     merge: Callable[[Sequence[Result]], Result],
-    mapper: Callable[..., list[Result]],
+    mapper: Callable[[Any, Any], list[Any]],
 ) -> Result:
     """Merge `start` of each item up a tree, holding few results at a time."""
+    results: list[Result]
     if len(items) > tuning.FAN_IN**2:
         groups = _divide(items, tuning.FAN_IN)
         results = [fold(group, start, merge, mapper) for group in groups]

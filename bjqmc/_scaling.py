@@ -147,8 +147,8 @@ class Embedding:
         scaled, count = self._rescale(values), len(self._scales)
         if not isinstance(self.signer, PaperSigner):
             return scaled
-        parts = [2 * values[:, self._axes] - 1, scaled[:, count : 2 * count]]
-        return np.ascontiguousarray(np.hstack(parts), np.float32)
+        places = (2 * values[:, self._axes] - 1).astype(np.float32)
+        return np.ascontiguousarray(np.hstack([places, scaled[:, count : 2 * count]]))
 
     def table(self, samples: Samples, job: Job) -> Points:
         """Return the points of all the rows, converted a chunk at a time."""

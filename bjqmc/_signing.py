@@ -13,7 +13,7 @@ from ._kernel.pairing import MAX_PAIRING_AXES
 from ._kernel.rng import Stream
 from ._types import Floats, Indices, Points, Signs
 
-MAX_BOXES = 2_500  # that hold one point; a walk's table then stays under 1 GiB
+MAX_BOXES = 2_500  # that hold one point
 
 
 class Signer(ABC):
@@ -141,8 +141,10 @@ class PaperSigner(Signer):
         super().__init__(weights)
         self._depth = box_depth(size, len(weights))
         self._n_dense = n_dense
-        # One walk takes a whole last halving, for every `set_size`.
-        self.segment = min(2**12, max(2**10, 1 << self._depth))
+        # A last halving takes three walks at most, for any `set_size`, and a walk's
+        # table of boxes at most 512 MiB.
+        most = 2**22 // (self._depth + 1) ** len(weights)
+        self.segment = min(most, 2**12, max(2**10, 1 << self._depth))
         stream = Stream(key)
         self._shift = np.array([stream.uniform() for _ in weights])
 

@@ -1,5 +1,7 @@
 """Users' arrays and data frames, read as blocks of finite float64 rows."""
 
+import reprlib
+import sys
 from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
@@ -77,7 +79,7 @@ class Table:
             for column, part in enumerate(self._parts)
         ]
         block = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
-        block = np.require(block, requirements="CA")
+        block = np.require(block, requirements=("C", "A"))
         self.require(np.isfinite(block), block, start, "be finite and not missing")
         return block
 
@@ -99,7 +101,13 @@ class Table:
                 real = isinstance(value, Real | Decimal | np.bool_)
                 if not real or isinstance(value, np.timedelta64):
                     rule = "hold only real numbers, with no text and none missing"
-                    self._refuse(rule, start + row, first_column + column, repr(value))
+                elif isinstance(value, int) and abs(value) > sys.float_info.max:
+                    rule = "fit in double precision"
+                else:
+                    continue
+                self._refuse(
+                    rule, start + row, first_column + column, reprlib.repr(value)
+                )
         with np.errstate(over="ignore"):  # the infinity is reported next
             return part.astype(np.float64, copy=False)
 

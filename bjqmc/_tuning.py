@@ -79,11 +79,11 @@ EFFORT = 1.0
 TIED_STAKE = 1 / 8
 MAX_TIED = 8
 #: Halvings of up to this many rows are paired afresh. Larger ones reuse the order.
-REPAIR_ROWS = 2**12
-#: When less than `ROUGH_STAKE` of many rows will be kept, the first k-d tree stops
-#: at leaves of `ROUGH_LEAF` rows, in a third of the time.
-ROUGH_STAKE = 1 / 64
-ROUGH_LEAF = 32
+REPAIR_ROWS = 2**11
+#: In larger ones, a k-d tree whose stake is 1/k of this stops at leaves of 2k rows,
+#: up to `MAX_LEAF`. That takes a third of the time, and the neighbours are near enough.
+ROUGH_STAKE = 1 / 4
+MAX_LEAF = 64
 #: The stake of the halvings that only order a set, so that its prefixes are balanced.
 ORDER_STAKE = 1 / 8
 #: Binary digits of the masses that are balanced, beyond half of log2(rows).

@@ -16,12 +16,15 @@ _CALL_ENTRIES = 2**22  # for one kernel call, so that Ctrl-C is seen
 
 
 def _as_rows(vectors: Any) -> Any:
-    """Return a float64 CSR copy with no duplicates and no empty columns."""
+    """Return a float64 CSR copy with no duplicates and no more columns than entries."""
     if not sparse.issparse(vectors):
         if getattr(vectors, "shape", ())[1:] == (0,):
             return sparse.csr_array(vectors.shape)
         table = Table(vectors, "vectors")
-        vectors = table.read(0, table.shape[0])
+        step = max(1, _CALL_ENTRIES // table.shape[1])
+        starts = range(0, max(1, table.shape[0]), step)
+        blocks = [sparse.csr_array(table.read(i, i + step)) for i in starts]
+        vectors = sparse.vstack(blocks, "csr")
     elif vectors.ndim != 2 or vectors.dtype.kind not in "biuf":
         raise ValueError(
             "Sparse `vectors` must be 2-D and real, not of shape "

@@ -7,7 +7,6 @@ from libc.stdint cimport int64_t
 cdef enum:
     KNOT_BITS = 5
     N_KNOTS = 1 << KNOT_BITS
-    TILE = 32  # rows searched side by side, so that their loads overlap
 
 KNOTS = N_KNOTS
 
@@ -35,31 +34,24 @@ def rescale(const double[:, ::1] values, const scale_t[::1] scales, double limit
     and span x, and `slopes` are those of the pieces that start at them. The search
     has no branches, which makes it several times faster than NumPy's.
     """
-    cdef Py_ssize_t n_columns = scales.shape[0], first = 0, count, i, j, k
+    cdef Py_ssize_t n_columns = scales.shape[0], i, j, k, ahead
     cdef const scale_t *scale
-    cdef double x[TILE]
-    cdef Py_ssize_t at[TILE]
-    cdef double part
+    cdef double x
     cdef int bit
     with nogil:
-        while first < values.shape[0]:
-            count = min(TILE, values.shape[0] - first)
+        for i in range(values.shape[0]):
             for j in range(n_columns):
                 scale = &scales[j]
-                for i in range(count):
-                    x[i] = scale.unit * values[first + i, scale.source]
-                    at[i] = 0
-                for bit in range(KNOT_BITS - 1, -1, -1):
-                    k = 1 << bit
-                    for i in range(count):
-                        at[i] += k & -<Py_ssize_t>(scale.knots[at[i] + k] <= x[i])
-                for i in range(count):
-                    k = at[i]
-                    part = (x[i] - scale.knots[k]) * scale.slopes[k]
-                    out[first + i, j] = <float>(scale.ranks[k] + part)
-                    part = (x[i] - scale.centre) * scale.gain
-                    out[first + i, n_columns + j] = <float>min(max(part, -limit), limit)
-            first += count
+                x = scale.unit * values[i, scale.source]
+                k = 0
+                for bit in range(KNOT_BITS):
+                    ahead = N_KNOTS >> 1 >> bit
+                    k += ahead & -<Py_ssize_t>(scale.knots[k + ahead] <= x)
+                out[i, j] = <float>(
+                    scale.ranks[k] + (x - scale.knots[k]) * scale.slopes[k]
+                )
+                x = (x - scale.centre) * scale.gain
+                out[i, n_columns + j] = <float>min(max(x, -limit), limit)
 
 
 def column_ranges(const double[:, ::1] values):

@@ -1,0 +1,141 @@
+"""Thinning on Dask, in this process and on a cluster of local worker processes."""
+
+import os
+import pickle
+
+import dask
+import dask.array as da
+import numpy as np
+import pytest
+from dask.callbacks import Callback
+from distributed import Client, LocalCluster
+from helpers import assert_binomial, assert_gain, assert_mean
+from numpy.testing import assert_array_equal
+
+from bjqmc import BansalJiang, partition, thin
+
+pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
+
+
+@pytest.fixture
+def in_process():
+    with dask.config.set(scheduler="synchronous"):
+        yield
+
+
+@pytest.mark.usefixtures("in_process")
+class TestInProcess:
+    def test_chances_are_exact_with_uneven_sorted_chunks(self, rng):
+        rows, weights = np.sort(rng.random(9100)), np.linspace(1, 2, 9100)
+        lazy = da.from_array(rows, chunks=((4500, 0, 1, 4400, 199),))
+        picks = [thin(lazy, 90, sample_weight=weights, rng=rng) for _ in range(80)]
+        assert all(len(set(pick)) == 90 for pick in picks)
+        counts = np.array([np.bincount(pick, minlength=9100) for pick in picks])
+        chances = 90 * weights / weights.sum()
+        assert_binomial(counts.sum(axis=0), 80, chances)
+        probes = np.column_stack([rows, rows**4, np.cos(50 * rows)])
+        assert_mean(counts @ probes, chances @ probes)
+
+    @pytest.mark.parametrize("method", ["tuned", "paper"])
+    def test_one_row_chunk_gives_the_answer_in_memory(self, rng, method):
+        rows, balance = rng.random((5000, 2)), rng.random(5000)
+        lazy = da.from_array(rows, chunks=(-1, 1))
+        found = thin(
+            lazy, 40, method=method, balance=da.from_array(balance, 700), rng=0
+        )
+        assert_array_equal(found, thin(rows, 40, method=method, balance=balance, rng=0))
+
+    def test_no_task_holds_all_the_rows(self):
+        lazy = da.random.default_rng(0).normal(size=(400_000, 30), chunks=(20_000, 30))
+        sizes = []
+
+        def measure(key, result, *_):
+            sizes.append(len(pickle.dumps(result)))
+
+        with Callback(posttask=measure):
+            chosen = thin(lazy, 400, rng=0)
+        assert max(sizes) < 2 * lazy.nbytes / 20
+        rows = lazy.compute()
+        assert_gain(rows[chosen].mean(axis=0) - rows.mean(axis=0), 0.05, 4)
+
+    def test_unknown_chunk_sizes(self):
+        lazy = da.arange(1000, chunks=300)
+        odd = lazy[lazy % 2 == 1]
+        assert_array_equal(thin(odd, 500), range(500))
+        assert np.isnan(odd.shape[0])
+
+    def test_only_the_weights_are_lazy(self):
+        weights = da.from_array(np.array([0, 1, 0, 1]), 2)
+        assert thin([5, 6, 7, 8], 2, sample_weight=weights).tolist() == [1, 3]
+
+    def test_errors(self):
+        rows = np.ones((100, 2))
+        rows[77, 1] = np.nan
+        lazy = da.from_array(rows, 30)
+        with pytest.raises(ValueError, match=r"`samples`.*row 77, column 1"):
+            thin(lazy, 5)
+        with pytest.raises(ValueError, match="`balance` has 3 rows"):
+            thin(lazy, 5, balance=[1, 2, 3])
+        with pytest.raises(ValueError, match="`samples` must have shape"):
+            thin(lazy[:, :, None], 5)
+        with pytest.raises(ValueError, match="not a Dask array"):
+            thin(dask.delayed(rows), 5)
+        with pytest.raises(ValueError, match=r"`partition`.*Dask.*`thin`"):
+            partition(lazy, 5)
+
+
+@pytest.fixture(scope="module")
+def client():
+    loopback = "127.0.0.1:0"
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=loopback,
+            worker_dashboard_address=loopback,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+class TestCluster:
+    @pytest.fixture
+    def lazy(self):
+        chunks = ((9000, 500, 20_000, 7000, 7000, 1, 6000, 6000, 6000, 6000), 3)
+        return da.random.default_rng(0).normal(size=(sum(chunks[0]), 3), chunks=chunks)
+
+    @staticmethod
+    def locally(lazy):
+        with dask.config.set(scheduler="synchronous"):
+            return thin(lazy, 100, rng=0)
+
+    def test_work_runs_on_the_workers(self, client, lazy):
+        here = os.getpid()
+
+        def remote_only(block):
+            assert os.getpid() != here
+            return block
+
+        found = thin(lazy.map_blocks(remote_only, meta=lazy._meta), 100, rng=0)
+        assert_array_equal(found, self.locally(lazy))
+
+    def test_worker_lost_midway(self, client, lazy, tmp_path):
+        def die_on_second_read(block):
+            if len(block) == 20_000 and not (tmp_path / "died").exists():
+                if (tmp_path / "read").exists():
+                    (tmp_path / "died").touch()
+                    os._exit(1)
+                (tmp_path / "read").touch()
+            return block
+
+        found = thin(lazy.map_blocks(die_on_second_read, meta=lazy._meta), 100, rng=0)
+        assert (tmp_path / "died").exists()
+        assert_array_equal(found, self.locally(lazy))
+
+    def test_engines_run_on_workers(self, client):
+        engine = BansalJiang(3).fast_forward(7)
+        found = client.submit(BansalJiang.random, engine, 50).result()
+        assert_array_equal(found, engine.random(50))
