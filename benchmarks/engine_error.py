@@ -24,9 +24,7 @@ def _collect(d: int, sizes: list[int], quick: bool) -> dict[tuple[str, int], Arr
     found = defaultdict(list)
     for name, sampler in tqdm(SAMPLERS.items(), f"error, d={d}", leave=False):
         if name == "Latin, random-cd":  # seconds for each sample, so few and small
-            counts = {
-                n: 6 if quick else 16 for n in sizes if n <= (16 if quick else 256)
-            }
+            counts = {16: 6} if quick else dict.fromkeys([16, 64, 256], 12)
         else:
             few, many = (8, 24) if quick else (32, 400 if name in SEQUENCES else 64)
             counts = {n: many if n <= 1024 else few for n in sizes}

@@ -71,6 +71,7 @@ def pools(options: Namespace) -> None:
 
 def interrupts(options: Namespace) -> None:
     """Send Ctrl-C to long calls at several moments, and time how long they go on."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # also in the background
     rows = np.random.default_rng(0).random((10**7, 4))
     calls = {
         "d = 8": lambda w: BansalJiang(8).random(2**24, workers=w),

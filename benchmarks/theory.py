@@ -40,7 +40,7 @@ def product(x: Array) -> Array:
 
 
 def rates(options: Namespace) -> None:
-    sizes = 2 ** np.arange(4, 7 if options.quick else 11)
+    sizes = 2 ** np.arange(4, 7 if options.quick else 10)
     suite = [periodic, product]
     figure, panels = new_figure(2, 2)
     rows = []

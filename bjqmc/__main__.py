@@ -59,7 +59,7 @@ def _table(results: dict[str, Result], d: int, n: int) -> str:
     lines += [
         "",
         f"discrepancy: qmc.discrepancy of the first {measured} points of one replicate",
-        f"RMSE: relative error in the integral of {INTEGRAND}",
+        f"RMSE: of the integral of {INTEGRAND}",
     ]
     return "\n".join(lines)
 

@@ -5,7 +5,6 @@ from time import perf_counter
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.special import erf
 from scipy.stats import qmc
 
 from ._engine import BASE_SEED_NAME, BansalJiang
@@ -15,7 +14,7 @@ Sampler: TypeAlias = Callable[[int, int, np.random.Generator], Floats]
 
 REPLICATES = 16
 DISCREPANCY_POINTS = 4096  # `qmc.discrepancy` takes quadratic time
-INTEGRAND = "exp(-8 |x - 0.4|^2 / d)"
+INTEGRAND = "cos(1 + c (x1 - x2 + x3 - ...)), c = min(3, 8 / d)"
 
 
 def _sobol(d: int, n: int, rng: np.random.Generator) -> Floats:
@@ -41,13 +40,13 @@ class Result(NamedTuple):
     seconds: float
 
 
-def _relative_errors(points: Floats) -> Floats:
+def _errors(points: Floats) -> Floats:
     """Return the errors in the integral of `INTEGRAND` from each prefix."""
     n, d = points.shape
-    rate = np.sqrt(8 / d)
-    values = np.exp(-np.square(rate * (points - 0.4)).sum(axis=1))
-    integral = (np.sqrt(np.pi) / (2 * rate) * (erf(0.4 * rate) + erf(0.6 * rate))) ** d
-    errors: Floats = np.cumsum(values) / np.arange(1, n + 1) / integral - 1
+    slopes = min(3, 8 / d) * (-1.0) ** np.arange(d)
+    values = np.cos(1 + (points * slopes).sum(axis=1))
+    integral = np.cos(1 + slopes.sum() / 2) * np.prod(np.sinc(slopes / (2 * np.pi)))
+    errors: Floats = np.cumsum(values) / np.arange(1, n + 1) - integral
     return errors
 
 
@@ -61,7 +60,7 @@ def compare(d: int, n: int, seed: int) -> dict[str, Result]:
             start = perf_counter()
             points = sampler(d, n, rng)
             times.append(perf_counter() - start)
-            squares += _relative_errors(points) ** 2
+            squares += _errors(points) ** 2
         results[name] = Result(
             points,
             qmc.discrepancy(points[:DISCREPANCY_POINTS]),

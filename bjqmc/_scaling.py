@@ -102,10 +102,8 @@ def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
     rare = (knots[:, -1] - knots[:, 0]) / np.sqrt(len(sample))
     spread = np.where(sample[0] < sample[-1], sample.std(axis=0), rare)
     scales["source"], scales["unit"], scales["knots"] = columns, unit, knots
-    scales["centre"], scales["gain"] = (
-        sample.mean(axis=0),
-        1 / np.maximum(spread, 1e-300),
-    )
+    scales["centre"] = sample.mean(axis=0)
+    scales["gain"] = 1 / np.maximum(spread, 1e-300)
     return scales
 
 

@@ -86,7 +86,7 @@ class Sequence:
         self._weights = weights
         self._key = key
         self._d = len(weights)
-        fitting = 1 << (tuning.BLOCK_VALUES // self._d).bit_length() >> 1
+        fitting = 2 ** (tuning.BLOCK_VALUES // self._d).bit_length() // 2
         self._block_size = max(tuning.MIN_BLOCK, fitting)
         self._restart()
 

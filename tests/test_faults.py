@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import os
+import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -100,7 +101,10 @@ def test_failed_block_does_not_strand_the_next(monkeypatch):
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_ctrl_c_ends_the_work_and_its_threads(monkeypatch, workers):
+def test_ctrl_c_ends_the_work_and_its_threads(monkeypatch, request, workers):
+    # A shell's background jobs start with Ctrl-C ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     blocks = []
 
     def advance(job, amount):

@@ -168,8 +168,9 @@ class TestAsSobol:
             make(2, bits=65)
 
     def test_attributes(self):
-        for name in ("MAXDIM", "bits", "maxn", "scramble", "num_generated", "d"):
+        for name in ("MAXDIM", "bits", "maxn", "num_generated", "d"):
             assert getattr(BansalJiang(2), name) == getattr(qmc.Sobol(2), name)
+        assert BansalJiang(2).scramble is True
 
     @pytest.mark.parametrize("d", [2.0, True, -1, "2", None])
     def test_bad_d(self, d):

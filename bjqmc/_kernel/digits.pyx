@@ -194,6 +194,7 @@ cdef class Axis:
         They follow a nested uniform scramble of the van der Corput sequence. The
         first point ever to enter a cell, its pioneer, has random digits. Later ones
         branch off where their index has a 1, into the part that is still empty.
+        `cells` is scratch space.
         """
         cdef uint64_t *pioneers = &block.pioneers[0]
         cdef uint64_t digits
@@ -206,7 +207,7 @@ cdef class Axis:
                 side = (digits >> (63 - level)) & 1
                 pioneers[2 * cell + side] = digits
                 pioneers[2 * cell + 1 - side] = branch(digits, level, self.key)
-                if self.rank == 0:
+                if self.rank == 0:  # nothing to balance: the scramble fills the cells
                     row = order[cell]
                     order[2 * cell + side] = row
                     order[2 * cell + 1 - side] = row + (1 << level)
