@@ -1,6 +1,7 @@
 """Which polynomial features are balanced, with which weights, as plain tables."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from heapq import heapify, heappop, heappush
 from math import inf, sqrt
 from typing import NamedTuple
@@ -11,12 +12,14 @@ from numpy.typing import NDArray
 from ._kernel.features import TERM
 
 
+@cache
 def legendre(k: int) -> tuple[float, float]:
     """Return a and b of p[k] = a x p[k-1] - b p[k-2], orthonormal on [-1, 1]."""
     a = sqrt(4 * k * k - 1) / k
     return a, a * (k - 1) / sqrt(abs(4 * (k - 1) ** 2 - 1))
 
 
+@cache
 def hermite(k: int) -> tuple[float, float]:
     """Return the same for the polynomials orthonormal under the normal law."""
     return 1 / sqrt(k), sqrt((k - 1) / k)

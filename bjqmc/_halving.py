@@ -11,8 +11,9 @@ import numpy as np
 
 from . import _tuning as tuning
 from ._jobs import Job
-from ._kernel.pairing import Tree, round_pivotal
+from ._kernel.pairing import Tree
 from ._kernel.rng import derive_key
+from ._kernel.rounding import find_odd, round_pivotal, trade
 from ._signing import Signer
 from ._types import Floats, Indices, Points, Signs
 
@@ -120,11 +121,10 @@ def round_masses(
     present = int(np.bitwise_or.reduce(units))
     lowest = (present & -present).bit_length() - 1 if present else digits
     for digit in range(lowest, digits):
-        if keep and np.count_nonzero(units & ((1 << digits) - 1)) <= keep:
+        odd, fractions = find_odd(units, 1 << digit, 1 << digits)
+        if fractions <= keep:
             break
-        unit = 1 << digit
         # So does a row left without a partner, which keeps its low digit.
-        odd = np.flatnonzero((units & (2 * unit - 1)) == unit)
         odd = odd[: len(odd) // 2 * 2]
         if not len(odd):
             continue
@@ -132,14 +132,12 @@ def round_masses(
         if len(odd) < len(rows) and len(odd) <= tuning.REPAIR_ROWS:
             order = np.arange(len(odd))
             seed = derive_key(key, 1, digit)
-            sort_neighbours(signer, points[rows[odd]], order, runs, seed, job)
+            sort_neighbours(signer, points.take(rows[odd], 0), order, runs, seed, job)
             odd = odd[order]
         share = stake * 2.0 ** (digit + 1 - digits)
         seed = derive_key(key, 2, digit)
         signs = _sign_pairs(signer, points, rows[odd], runs, share, seed, job)
-        steps = unit * signs.astype(np.int64)
-        units[odd[0::2]] += steps
-        units[odd[1::2]] -= steps
+        trade(units, odd, signs, 1 << digit)
 
     mass += units
     mass *= 2.0**-digits

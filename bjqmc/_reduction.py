@@ -93,10 +93,8 @@ class Reducer:
                 signer, points, order, mass, bounds, derive_key(key, 1), job,
                 digits=self._digits, keep=keep,
             )  # fmt: skip
-        counts = mass.astype(np.int64)
-        chosen = np.concatenate([chosen, np.repeat(rows[order], counts)])
-        undecided = mass > counts
-        left = order[undecided]
-        return Survivors(
-            span, chosen, rows[left], points[left], (mass - counts)[undecided]
-        )
+        alive = np.flatnonzero(mass > 0)
+        order, (mass, counts) = order[alive], np.modf(mass[alive])
+        chosen = np.concatenate([chosen, np.repeat(rows[order], counts.astype(int))])
+        left = order[mass > 0]
+        return Survivors(span, chosen, rows[left], points.take(left, 0), mass[mass > 0])

@@ -45,7 +45,7 @@ def _survey_chunk(samples: Samples, chunk: range, key: int) -> Survey:
     values, weights = samples.read(chunk)
     heaviest = float(weights.max())
     rng = np.random.default_rng(derive_key(key, 0, samples.first_row + chunk.start))
-    rows = np.flatnonzero(weights)
+    rows = np.flatnonzero(weights > 0)
     with np.errstate(over="ignore", under="ignore"):
         arrivals = rng.standard_exponential(len(rows)) / weights[rows]
         relative_weight = float((weights / heaviest).sum()) if heaviest else 0.0
@@ -55,7 +55,7 @@ def _survey_chunk(samples: Samples, chunk: range, key: int) -> Survey:
         *column_ranges(values),
         heaviest,
         relative_weight,
-        values[rows[kept]],
+        values.take(rows[kept], 0),
         arrivals[kept],
     )
 
@@ -71,7 +71,7 @@ def merge_surveys(surveys: Sequence[Survey]) -> Survey:
         np.max([survey.high for survey in surveys], axis=0),
         heaviest,
         sum(s.relative_weight * (s.heaviest / heaviest) for s in surveys if s.heaviest),
-        reservoir[kept],
+        reservoir.take(kept, 0),
         arrivals[kept],
     )
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, special, stats
 
 from bjqmc._features import Family, heaviest_terms, hermite, legendre
-from bjqmc._kernel import balance, pairing, scaling, walk
+from bjqmc._kernel import balance, pairing, rounding, scaling, walk
 from bjqmc._kernel.boxes import BoxWalk
 from bjqmc._kernel.features import TERM, Terms
 from bjqmc._kernel.rng import Stream, derive_key
@@ -156,7 +156,7 @@ def test_pivotal_rounding_keeps_sums_and_means(seed):
     mass, trials = np.array([0.25, 1.5, 3, 0.875, 0.375, 0.5, 0.75]), 4000
     rounded = np.tile(mass, (trials, 1))
     for trial, row in enumerate(rounded):
-        pairing.round_pivotal(row, np.array([0, 5, 7]), derive_key(seed, trial))
+        rounding.round_pivotal(row, np.array([0, 5, 7]), derive_key(seed, trial))
     assert_array_equal(rounded[:, :5].sum(axis=1), 6)
     assert_array_equal(np.sort(rounded[:, 5:]), [[0.25, 1]] * trials)
     ups = rounded[:, :5] - np.floor(mass[:5])

@@ -42,6 +42,7 @@ cdef extern from "loops.h" nogil:
                              double *out) noexcept nogil
 
     int bjqmc_supported_loops(const loops_t **tables)
+    void prefetch "bjqmc_prefetch" (const void *address)
 
 
 cdef const loops_t *active_loops() noexcept nogil

@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.stdint cimport int64_t
 
-from .cpu cimport LANES, active_loops, pad
+from .cpu cimport LANES, active_loops, pad, prefetch
 
 TERM = np.dtype(
     [("column", "i4"), ("last", "i4"), ("before", "i4"),
@@ -41,6 +41,10 @@ cdef class Terms:
             for i in range(LANES):
                 position = min(first + i, count - 1)
                 tile[i] = &points[rows[position] if rows else position, 0]
+            if rows:  # they are scattered, so ask for the next tile's now
+                for i in range(first + LANES, min(first + 2 * LANES, count)):
+                    prefetch(&points[rows[i], 0])
+                    prefetch(&points[rows[i], self.columns - 1])
             active_loops().evaluate(tile, self.columns, &self.table[0], self.size,
                                     scratch, out + first * self.size, self.size)
             first += LANES

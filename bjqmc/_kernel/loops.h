@@ -14,6 +14,13 @@
 #define LANES 16       /* columns in a panel; most lengths are multiples of it */
 #define MAX_BATCH 1024 /* vectors searched together; a power of two */
 
+/* A hint that an address will soon be read. */
+#if defined(__GNUC__)
+#define bjqmc_prefetch __builtin_prefetch
+#else
+#define bjqmc_prefetch(address) ((void)(address))
+#endif
+
 /* One step of a three-term recurrence. Value 0 is the constant 1, and term k
  * sets value[k + 1] = a * x[column] * value[last] - b * value[before].
  * Feature k is weight * value[k + 1]. */

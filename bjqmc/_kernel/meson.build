@@ -53,7 +53,8 @@ cython_args = [
 ]
 
 modules = [
-  'balance', 'boxes', 'cpu', 'digits', 'features', 'pairing', 'rng', 'scaling', 'walk',
+  'balance', 'boxes', 'cpu', 'digits', 'features', 'pairing', 'rng', 'rounding',
+  'scaling', 'walk',
 ]
 foreach name : modules
   py.extension_module(

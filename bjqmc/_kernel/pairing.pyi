@@ -11,7 +11,3 @@ class Tree:
     def sort(
         self, rows: NDArray[np.int64], bounds: NDArray[np.int64], leaf: int, key: int
     ) -> None: ...
-
-def round_pivotal(
-    mass: NDArray[np.float64], bounds: NDArray[np.int64], key: int
-) -> None: ...

@@ -1,16 +1,17 @@
-"""Orders in which consecutive rows are near neighbours, and rounding along them."""
+"""Orders in which consecutive rows are near neighbours."""
 
 import numpy as np
 
-from libc.math cimport floor
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from .cpu cimport prefetch
 from .rng cimport next_uniform, scramble, subkey
 
 cdef enum:
     MAX_AXES = 32  # more than a tree has levels to split
     SAMPLE = 16  # rows from which a node's spread is judged
+    AHEAD = 24  # rows between asking for a point and reading it
 
 MAX_PAIRING_AXES = MAX_AXES
 
@@ -93,6 +94,7 @@ cdef Py_ssize_t bisect(const tree_t *tree, int64_t *rows, Py_ssize_t count,
 
     if rough:  # one pass, split at the mean
         for i in range(count):
+            prefetch(column + rows[min(i + AHEAD, count - 1)] * tree.stride)
             row = rows[i]
             rows[middle] = tree.spare[i - middle] = row
             middle += column[row * tree.stride] < mean
@@ -168,35 +170,3 @@ cdef class Tree:
                     j = <Py_ssize_t>(next_uniform(&state) * (i + 1))
                     run[i], run[j] = run[j], run[i]
                 order_subtree(&self.tree, run, count, leaf)
-
-
-def round_pivotal(double[::1] mass, const int64_t[::1] bounds, uint64_t key):
-    """Round `mass` to integers, but for one entry at most in each run of `bounds`.
-
-    Each entry goes to its floor or its ceiling and keeps its expectation, and each
-    run keeps its sum. This is the pivotal method: two neighbours trade their
-    fractions until one is whole, and the other meets the next.
-    """
-    cdef Py_ssize_t part, i, held
-    cdef double fraction, held_fraction, total
-    cdef bint spill, swap
-    with nogil:
-        for part in range(bounds.shape[0] - 1):
-            held = bounds[part]
-            held_fraction = 0
-            for i in range(bounds[part], bounds[part + 1]):
-                fraction = mass[i] - floor(mass[i])
-                if fraction == 0:
-                    continue
-                mass[i] -= fraction
-                total = held_fraction + fraction
-                spill = total >= 1
-                if spill:
-                    swap = next_uniform(&key) * (2 - total) < 1 - fraction
-                    mass[held if swap else i] += 1
-                else:
-                    swap = next_uniform(&key) * total < fraction
-                held = i if swap else held
-                held_fraction = total - spill
-            if held_fraction:
-                mass[held] += held_fraction

@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t
 cdef enum:
     KNOT_BITS = 5
     N_KNOTS = 1 << KNOT_BITS
+    TILE = 8  # rows searched in step, so that their waits overlap
 
 KNOTS = N_KNOTS
 
@@ -34,24 +35,33 @@ def rescale(const double[:, ::1] values, const scale_t[::1] scales, double limit
     and span x, and `slopes` are those of the pieces that start at them. The search
     has no branches, which makes it several times faster than NumPy's.
     """
-    cdef Py_ssize_t n_columns = scales.shape[0], i, j, k, ahead
+    cdef Py_ssize_t n_rows = values.shape[0], n_columns = scales.shape[0]
+    cdef Py_ssize_t first = 0, count, i, j, ahead
     cdef const scale_t *scale
-    cdef double x
+    cdef double x[TILE]
+    cdef Py_ssize_t k[TILE]
     cdef int bit
     with nogil:
-        for i in range(values.shape[0]):
+        while first < n_rows:
+            count = min(TILE, n_rows - first)
             for j in range(n_columns):
                 scale = &scales[j]
-                x = scale.unit * values[i, scale.source]
-                k = 0
+                for i in range(TILE):
+                    x[i] = scale.unit * values[first + min(i, count - 1), scale.source]
+                    k[i] = 0
                 for bit in range(KNOT_BITS):
                     ahead = N_KNOTS >> 1 >> bit
-                    k += ahead & -<Py_ssize_t>(scale.knots[k + ahead] <= x)
-                out[i, j] = <float>(
-                    scale.ranks[k] + (x - scale.knots[k]) * scale.slopes[k]
-                )
-                x = (x - scale.centre) * scale.gain
-                out[i, n_columns + j] = <float>min(max(x, -limit), limit)
+                    for i in range(TILE):
+                        k[i] += ahead * (scale.knots[k[i] + ahead] <= x[i])
+                for i in range(count):
+                    out[first + i, j] = <float>(
+                        scale.ranks[k[i]]
+                        + (x[i] - scale.knots[k[i]]) * scale.slopes[k[i]]
+                    )
+                    out[first + i, n_columns + j] = <float>min(
+                        max((x[i] - scale.centre) * scale.gain, -limit), limit
+                    )
+            first += TILE
 
 
 def column_ranges(const double[:, ::1] values):
