@@ -10,6 +10,7 @@ from time import perf_counter
 import numpy as np
 from common import best_times, peak_bytes, print_table
 from samplers import SAMPLERS
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from bjqmc import BansalJiang, partition, thin
@@ -104,7 +105,7 @@ def interrupts(options: Namespace) -> None:
 
 
 def cpu_paths(options: Namespace) -> None:
-    """Time a draw on each path, and the Gram product alone.
+    """Time a draw on each path, and the Gram product alone beside NumPy's BLAS.
 
     The product's time is what doubling the batch adds when there is no descent.
     """
@@ -116,14 +117,18 @@ def cpu_paths(options: Namespace) -> None:
     def sign(batch: int) -> None:
         balance.sign_pairs(points, rows, bounds, terms, batch, 1, 0, 0, signs)
 
+    square = np.ones((2 * size, 2 * size), np.float32)
+    blas = partial(np.matmul, square, square)
     table = []
     for path in cpu.paths():  # ends on the default
         cpu.use(path)
         draw = partial(SAMPLERS["BansalJiang"], 8, n, 0)
-        drawn, less, more = best_times(
-            [draw, *(partial(sign, b) for b in (batch // 2, batch))], 7
-        )
+        with threadpool_limits(1):
+            drawn, peer, less, more = best_times(
+                [draw, blas, *(partial(sign, b) for b in (batch // 2, batch))], 15
+            )
         operations = 2 * size * (batch // 4) * (n // 2)  # the matrix is symmetric
-        table.append([path, drawn, operations / (more - less) / 1e9])
-    header = ["path", f"{n} points, d = 8 (s)", "Gram product (GFLOP/s)"]
+        rate, limit = operations / (more - less), 2 * len(square) ** 3 / peer
+        table.append([path, drawn, rate / 1e9, rate / limit])
+    header = ["path", f"{n} points, d = 8 (s)", "Gram product (GFLOP/s)", "over BLAS's"]
     print_table("CPU paths", header, table)

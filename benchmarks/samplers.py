@@ -66,9 +66,15 @@ def gains(estimates: Array, suite: Sequence[Integrand], d: int, n: int) -> Array
 def suite_gain(
     estimates: Array, suite: Sequence[Integrand], d: int, n: int
 ) -> tuple[float, float]:
-    """Return the geometric mean of the gains, and its bootstrap standard error."""
+    """Return the geometric mean of the gains, and its bootstrap standard error.
+
+    That is half the width of the central 68%. Rare replicates rule the error of Sobol'
+    points, and a resample without them would swamp a standard deviation.
+    """
     picks = np.random.default_rng(0).integers(
         len(estimates), size=(100, len(estimates))
     )
-    again = [geometric_mean(gains(estimates[pick], suite, d, n)) for pick in picks]
-    return float(geometric_mean(gains(estimates, suite, d, n))), float(np.std(again))
+    with np.errstate(divide="ignore"):  # a small resample can be constant on a step
+        again = [geometric_mean(gains(estimates[pick], suite, d, n)) for pick in picks]
+    low, high = np.quantile(again, [0.16, 0.84], method="nearest")
+    return float(geometric_mean(gains(estimates, suite, d, n))), float(high - low) / 2

@@ -48,7 +48,7 @@ def rates(options: Namespace) -> None:
         errors = {
             method: np.array(
                 [
-                    rmse(method, suite, d, n, 16 if options.quick else 128)
+                    rmse(method, suite, d, n, 16 if options.quick else 512)
                     for n in tqdm(sizes, f"rates, d={d}, {method}", leave=False)
                 ]
             )
@@ -67,6 +67,7 @@ def rates(options: Namespace) -> None:
                 ratio = f"{ratios[0]:.1f} to {ratios[-1]:.1f}"
             lowest = errors["tuned"][:, k].min() / 30  # Sobol' can fall off the scale
             panel.set(title=f"{f.__name__}, d = {d}", xlabel="n", ylabel="RMSE")
+            panel.set_xscale("log", base=2)
             panel.set_ylim(lowest, 2 * errors["Monte Carlo"][0, k])
             slopes = [slope(sizes, errors[method][:, k]) for method in METHODS]
             rows.append([f.__name__, d, *slopes, ratio])
