@@ -1,5 +1,6 @@
 """The engine's time and memory beside its peers'."""
 
+import _thread
 import signal
 import threading
 from argparse import Namespace
@@ -71,7 +72,7 @@ def pools(options: Namespace) -> None:
 
 
 def interrupts(options: Namespace) -> None:
-    """Send Ctrl-C to long calls at several moments, and time how long they go on."""
+    """Simulate Ctrl-C in long calls at several moments, and time their stop."""
     signal.signal(signal.SIGINT, signal.default_int_handler)  # also in the background
     rows = np.random.default_rng(0).random((10**7, 4))
     calls = {
@@ -90,14 +91,15 @@ def interrupts(options: Namespace) -> None:
     for name, call in tqdm(calls.items(), "interrupts", leave=False):
         delays = {1: [], 2: []}
         for workers, wait in product(delays, [0.3] if options.quick else [0.3, 1, 2.2]):
-            timer = threading.Timer(wait, signal.raise_signal, [signal.SIGINT])
+            timer = threading.Timer(wait, _thread.interrupt_main)
             start = perf_counter()
             timer.start()
             try:
                 call(workers)
-                timer.cancel()
             except KeyboardInterrupt:
                 delays[workers].append(perf_counter() - start - wait)
+            finally:
+                timer.cancel()
         table.append([name, *(max(found) for found in delays.values())])
     print_table(
         "Longest delay after Ctrl-C (s)", ["call", "1 worker", "2 workers"], table
