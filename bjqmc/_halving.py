@@ -129,14 +129,15 @@ def round_masses(
         if not len(odd):
             continue
         runs = np.searchsorted(odd, bounds)
-        if len(odd) < len(rows) and len(odd) <= tuning.REPAIR_ROWS:
+        share = stake * 2.0 ** (digit + 1 - digits)
+        is_small = len(odd) < len(rows) and len(odd) <= tuning.REPAIR_ROWS
+        if is_small and share > tuning.ROUGH_STAKE:
             order = np.arange(len(odd))
             seed = derive_key(key, 1, digit)
             sort_neighbours(signer, points.take(rows[odd], 0), order, runs, seed, job)
             odd = odd[order]
-        share = stake * 2.0 ** (digit + 1 - digits)
         seed = derive_key(key, 2, digit)
-        signs = _sign_pairs(signer, points, rows[odd], runs, share, seed, job)
+        signs = _sign_pairs(signer, points, rows.take(odd), runs, share, seed, job)
         trade(units, odd, signs, 1 << digit)
 
     mass += units

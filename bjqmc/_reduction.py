@@ -39,6 +39,7 @@ class Reducer:
             raise ValueError("`sample_weight` must have a positive entry.")
         self._embedding = Embedding(survey, weights, method, n, key)
         self._n = n
+        self._n_rows = survey.n_rows
         self._heaviest = survey.heaviest
         self._relative_weight = survey.relative_weight
         self._digits = count_digits(survey.n_rows)
@@ -65,6 +66,8 @@ class Reducer:
         span = range(parts[0].span.start, parts[-1].span.stop)
         _, *fields = zip(*parts, strict=True)
         merged = Survivors(span, *map(np.concatenate, fields))
+        if len(span) == self._n_rows:  # `finish` comes next, and would sort them again
+            return merged
         return self._reduce(merged, self._keep(merged), job)
 
     def finish(self, survivors: Survivors, job: Job) -> Indices:
@@ -88,7 +91,7 @@ class Reducer:
             sort_neighbours(
                 signer, points, order, bounds, derive_key(key, 0), job, stake
             )
-            mass = mass[order]
+            mass = mass.take(order)
             round_masses(
                 signer, points, order, mass, bounds, derive_key(key, 1), job,
                 digits=self._digits, keep=keep,

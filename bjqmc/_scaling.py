@@ -17,6 +17,8 @@ from ._samples import Samples, fold
 from ._signing import PaperSigner, Signer, TunedSigner
 from ._types import Floats, Indices, Method, Points
 
+_TINY = 1e-300  # stands in for a width of 0
+
 
 class Survey(NamedTuple):
     """What is known of some rows after one pass. Surveys of parts can be merged."""
@@ -47,7 +49,7 @@ def _survey_chunk(samples: Samples, chunk: range, key: int) -> Survey:
     rng = np.random.default_rng(derive_key(key, 0, samples.first_row + chunk.start))
     rows = np.flatnonzero(weights > 0)
     with np.errstate(over="ignore", under="ignore"):
-        arrivals = rng.standard_exponential(len(rows)) / weights[rows]
+        arrivals = rng.standard_exponential(len(rows)) / weights.take(rows)
         relative_weight = float((weights / heaviest).sum()) if heaviest else 0.0
     kept = _earliest(arrivals, values.shape[1])
     return Survey(
@@ -82,8 +84,24 @@ def survey_samples(samples: Samples, key: int, job: Job) -> Survey:
     return fold(samples.chunks(), start, merge_surveys, job.map)
 
 
+def _place_knots(knots: Floats, ranks: Floats) -> Floats:
+    """Return where in [-1, 1] each column's `knots` go: between rank and value."""
+    # Equal knots share the mean of their ranks.
+    equal = knots[:, :, None] == knots[:, None, :]
+    ranks = (equal * ranks).sum(axis=2) / equal.sum(axis=2)
+    low, high = knots[:, 1:2], knots[:, -2:-1]
+    width = high - low
+    is_light = (low - knots[:, :1] <= width) & (knots[:, -1:] - high <= width)
+    reach = tuning.REACH * width * is_light
+    values = np.clip(knots, low - reach, high + reach)
+    low, high = values[:, :1], values[:, -1:]
+    values = (2 * values - low - high) / np.maximum(high - low, _TINY)
+    places: Floats = ranks + tuning.VALUE_SHARE * (values - ranks)
+    return places
+
+
 def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
-    """Return the maps from `columns`, none constant, to ranks and standard scores."""
+    """Return the maps from `columns`, none constant, to places and standard scores."""
     scales = np.zeros(len(columns), SCALE)
     low, high = survey.low[columns], survey.high[columns]
     # A power of two brings any column near 1 exactly, so that nothing overflows.
@@ -91,19 +109,18 @@ def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
     unit = np.ldexp(1.0, -np.clip(exponent, -1000, 1000))
     sample = np.sort(survey.reservoir[:, columns] * unit, axis=0)
 
-    knots = sample[np.arange(KNOTS) * (len(sample) - 1) // (KNOTS - 1)].T
+    levels = np.r_[0, np.linspace(tuning.TAIL, 1 - tuning.TAIL, KNOTS - 2), 1]
+    knots = sample[np.rint(levels * (len(sample) - 1)).astype(int)].T
     knots[:, 0], knots[:, -1] = low * unit, high * unit
-    # Equal knots share the middle of their ranks, which run from -1 to 1.
-    ranks = np.sign(knots[:, :, None] - knots[:, None, :]).sum(axis=2) / (KNOTS - 1)
-    scales["ranks"] = ranks
-    scales["slopes"][:, :-1] = np.diff(ranks) / np.maximum(np.diff(knots), 1e-300)
+    scales["places"] = places = _place_knots(knots, 2 * levels - 1)
+    scales["slopes"][:, :-1] = np.diff(places) / np.maximum(np.diff(knots), _TINY)
 
     # A column of rare events can be constant in the reservoir.
     rare = (knots[:, -1] - knots[:, 0]) / np.sqrt(len(sample))
     spread = np.where(sample[0] < sample[-1], sample.std(axis=0), rare)
     scales["source"], scales["unit"], scales["knots"] = columns, unit, knots
     scales["centre"] = sample.mean(axis=0)
-    scales["gain"] = 1 / np.maximum(spread, 1e-300)
+    scales["gain"] = 1 / np.maximum(spread, _TINY)
     return scales
 
 
@@ -135,9 +152,9 @@ class Embedding:
             self.signer = TunedSigner(ranked, size, kurtosis, len(balance))
 
     def _rescale(self, values: Floats) -> Points:
-        scaled = np.zeros(
-            (len(values), padded_width(2 * len(self._scales))), np.float32
-        )
+        width = 2 * len(self._scales)
+        scaled = np.empty((len(values), padded_width(width)), np.float32)
+        scaled[:, width:] = 0
         rescale(values, self._scales, tuning.SCORE_LIMIT, scaled)
         return scaled
 

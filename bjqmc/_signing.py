@@ -84,20 +84,22 @@ class TunedSigner(Signer):
         budget = self._fewest + min(tuning.TERMS, tuning.TERMS_PER_PAIR * size)
         self._table = heaviest_terms(families, budget)
         if kurtosis is not None:
-            self._damp_heavy_tails(kurtosis)
+            self._damp_heavy_tails(kurtosis, n_balance)
         self.segment = min(2**15, max(2**8, 2**25 // budget))
 
-    def _damp_heavy_tails(self, kurtosis: Floats) -> None:
-        """Lighten products of scores whose tails are heavier than normal.
+    def _damp_heavy_tails(self, kurtosis: Floats, n_balance: int) -> None:
+        """Lighten the scores whose tails are heavier than normal, and their products.
 
-        A few outliers rule such a product, and descent would spoil everything else
-        in a vain attempt to cancel them.
+        A few outliers rule such a term, and descent would spoil everything else in a
+        vain attempt to cancel them. The means of balance columns are left as asked.
         """
         table, d = self._table, len(kurtosis)
         damping = np.sqrt(3 / np.maximum(kurtosis, 3))
-        products = np.flatnonzero((table["column"] >= d) & (table["last"] > 0))
-        for factors in (products, table["last"][products] - 1):
-            table["weight"][products] *= damping[table["column"][factors] - d]
+        axes, is_product = table["column"] - d, table["last"] > 0
+        scores = np.flatnonzero(axes >= np.where(is_product, 0, n_balance))
+        table["weight"][scores] *= damping[axes[scores]]
+        products = scores[is_product[scores]]  # each has one more factor
+        table["weight"][products] *= damping[axes[table["last"][products] - 1]]
 
     def sign(
         self,

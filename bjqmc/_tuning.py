@@ -77,13 +77,14 @@ EFFORT = 1.0
 #: A halving whose stake is 1/k of this signs its pairs k at a time, up to `MAX_TIED`.
 #: That makes early halvings three times faster at no measurable cost.
 TIED_STAKE = 1 / 8
-MAX_TIED = 8
-#: Halvings of up to this many rows are paired afresh. Larger ones reuse the order.
+MAX_TIED = 16
+#: Halvings of up to this many rows are paired afresh, if their stake is above
+#: `ROUGH_STAKE`. The others reuse the order.
 REPAIR_ROWS = 2**11
-#: In larger ones, a k-d tree whose stake is 1/k of this stops at leaves of 2k rows,
-#: up to `MAX_LEAF`. That takes a third of the time, and the neighbours are near enough.
+#: A k-d tree of more rows, whose stake is 1/k of this, stops at leaves of 2k rows, up
+#: to `MAX_LEAF`. That takes a third of the time, and the neighbours are near enough.
 ROUGH_STAKE = 1 / 4
-MAX_LEAF = 64
+MAX_LEAF = 128
 #: The stake of the halvings that only order a set, so that its prefixes are balanced.
 ORDER_STAKE = 1 / 8
 #: Binary digits of the masses that are balanced, beyond half of log2(rows).
@@ -91,7 +92,15 @@ GUARD_DIGITS = 1
 
 # --- Users' samples ---
 
-#: Ranks say little about means and covariances, so polynomials of the standard scores
+#: A value's place in [-1, 1] is a blend of its rank and the clipped value itself. Ranks
+#: alone blur the tails, and values alone crowd a skewed column's rows together.
+VALUE_SHARE = 0.7
+#: Values are clipped at the quantiles `TAIL` and 1 - `TAIL`. If no value is far outside
+#: them, the clip moves out by `REACH` of their distance, which resolves light tails.
+#: On heavy tails that would spend the effort on a few outliers.
+TAIL = 1 / 64
+REACH = 0.3
+#: Places say too little about means and covariances, so polynomials of standard scores
 #: up to degree 2 are balanced too. Degree 3 chases outliers.
 SCORE_WEIGHT = 1.5
 SCORE_DECAY = 1.5
@@ -100,7 +109,7 @@ SCORE_INTERACTION = 0.5
 SCORE_LIMIT = 1e3
 #: The weight of a `balance` column, for each column that it competes with.
 BALANCE_WEIGHT = 30.0
-#: The rows from which ranks and scores are estimated.
+#: The rows from which places and scores are estimated.
 RESERVOIR = 2**11
 #: A chunk has at most this many rows and values, which bounds the memory. It is
 #: reduced by `FAN_IN`, and that many are merged.

@@ -23,21 +23,21 @@ PINNED = {
     ),
     "sets": (
         lambda w: BansalJiang(3, set_size=300, rng=1).random(600, workers=w),
-        "74d8469a7e95",
+        "2514c9ff61ae",
     ),
     "paper": (
         lambda w: BansalJiang(2, set_size=90, method="paper", rng=1).random(
             900, workers=w
         ),
-        "964f86659983",
+        "a42dbcd555fc",
     ),
     "thin": (
         lambda w: thin(ROWS, 333, sample_weight=ROWS[:, 0], rng=1, workers=w),
-        "32138f12b644",
+        "8391800ae3f1",
     ),
     "partition": (
         lambda w: np.hstack(partition(ROWS, 3, rng=1, workers=w)),
-        "51a91fde10b6",
+        "406b9c8c521b",
     ),
     "walk": (lambda w: triplet_walk(ROWS, rng=1), "1f466301a8b6"),
 }

@@ -1,11 +1,11 @@
-"""The maps from a column's values to its ranks and its standard scores."""
+"""The maps from a column's values to places in [-1, 1] and to standard scores."""
 
 import numpy as np
 
 from libc.stdint cimport int64_t
 
 cdef enum:
-    KNOT_BITS = 5
+    KNOT_BITS = 4
     N_KNOTS = 1 << KNOT_BITS
     TILE = 8  # rows searched in step, so that their waits overlap
 
@@ -17,20 +17,20 @@ cdef packed struct scale_t:
     double centre
     double gain
     double knots[N_KNOTS]
-    double ranks[N_KNOTS]
+    double places[N_KNOTS]
     double slopes[N_KNOTS]
 
 SCALE = np.dtype(
     [("source", "i8"), ("unit", "f8"), ("centre", "f8"), ("gain", "f8"),
-     ("knots", "f8", N_KNOTS), ("ranks", "f8", N_KNOTS), ("slopes", "f8", N_KNOTS)]
+     ("knots", "f8", N_KNOTS), ("places", "f8", N_KNOTS), ("slopes", "f8", N_KNOTS)]
 )
 
 
 def rescale(const double[:, ::1] values, const scale_t[::1] scales, double limit,
             float[:, ::1] out):
-    """Write the ranks of `len(scales)` columns of `values`, then their scores.
+    """Write the places of `len(scales)` columns of `values`, then their scores.
 
-    With x = unit * values[:, source], the rank is `np.interp(x, knots, ranks)` and
+    With x = unit * values[:, source], the place is `np.interp(x, knots, places)` and
     the score is `np.clip((x - centre) * gain, -limit, limit)`. The knots are sorted
     and span x, and `slopes` are those of the pieces that start at them. The search
     has no branches, which makes it several times faster than NumPy's.
@@ -55,7 +55,7 @@ def rescale(const double[:, ::1] values, const scale_t[::1] scales, double limit
                         k[i] += ahead * (scale.knots[k[i] + ahead] <= x[i])
                 for i in range(count):
                     out[first + i, j] = <float>(
-                        scale.ranks[k[i]]
+                        scale.places[k[i]]
                         + (x[i] - scale.knots[k[i]]) * scale.slopes[k[i]]
                     )
                     out[first + i, n_columns + j] = <float>min(
