@@ -9,8 +9,8 @@ __path__ = _extend_path(__path__, __name__)
 
 from . import _kernel, variation  # noqa: F401 (first, to say if it is not built)
 from ._engine import BansalJiang
+from ._halving.walk import triplet_walk
 from ._thinning import partition, thin
-from ._walk import triplet_walk
 
 __all__ = ["BansalJiang", "partition", "thin", "triplet_walk", "variation"]
 __version__ = _version("bjqmc")

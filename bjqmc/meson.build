@@ -1,30 +1,12 @@
-py.install_sources(
-  '__init__.py',
-  '__main__.py',
-  '_arguments.py',
-  '_comparison.py',
-  '_dask.py',
-  '_engine.py',
-  '_extras.py',
-  '_features.py',
-  '_halving.py',
-  '_jobs.py',
-  '_plotting.py',
-  '_pools.py',
-  '_reduction.py',
-  '_refinement.py',
-  '_samples.py',
-  '_scaling.py',
-  '_sequence.py',
-  '_signing.py',
-  '_tables.py',
-  '_thinning.py',
-  '_tuning.py',
-  '_types.py',
-  '_walk.py',
-  'py.typed',
-  'variation.py',
-  subdir: 'bjqmc',
-)
+py.install_sources('__init__.py', '__main__.py', 'py.typed', subdir: 'bjqmc')
+
+foreach part : ['_command', '_common', '_engine', '_halving', '_thinning', 'variation']
+  install_subdir(
+    part,
+    exclude_directories: '__pycache__',
+    install_dir: py.get_install_dir() / 'bjqmc',
+    install_tag: 'python-runtime',
+  )
+endforeach
 
 subdir('_kernel')

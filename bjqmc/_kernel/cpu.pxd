@@ -2,11 +2,10 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t
 
 
-cdef extern from "loops.h" nogil:
+cdef extern from "cpu_loops.h" nogil:
     enum:
         LANES
         MAX_BATCH
-        MAX_PATHS
 
     ctypedef struct term_t:
         int32_t column
@@ -26,7 +25,6 @@ cdef extern from "loops.h" nogil:
         int32_t *frozen
 
     ctypedef struct loops_t:
-        const char *name
         void (*evaluate)(const float **points, int columns, const term_t *terms,
                          int count, float *scratch, float *out,
                          ptrdiff_t stride) noexcept nogil
@@ -41,10 +39,12 @@ cdef extern from "loops.h" nogil:
         void (*step_chances)(double z0, double z1, double z2, double s,
                              double *out) noexcept nogil
 
-    int bjqmc_supported_loops(const loops_t **tables)
+    const loops_t *const *shared_loops
+    int count_paths()
     void prefetch "bjqmc_prefetch" (const void *address)
 
 
+cdef int active_path() noexcept nogil
 cdef const loops_t *active_loops() noexcept nogil
 
 

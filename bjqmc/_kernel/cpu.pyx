@@ -1,20 +1,22 @@
 """The choice among the builds of the vector loops."""
 
-cdef const loops_t *tables[MAX_PATHS]
-cdef int n_tables = bjqmc_supported_loops(tables)
-cdef const loops_t *active = tables[n_tables - 1]
+cdef int active = count_paths() - 1
+
+
+cdef int active_path() noexcept nogil:
+    return active
 
 
 cdef const loops_t *active_loops() noexcept nogil:
-    return active
+    return shared_loops[active]
 
 
 def paths():
     """Return the names of the paths this CPU can run. The last is the default."""
-    return [tables[i].name.decode() for i in range(n_tables)]
+    return ["baseline", "avx2", "avx512"][:count_paths()]
 
 
 def use(str path):
     """Run `path` from now on. For tests and benchmarks: no result changes."""
     global active
-    active = tables[<int>paths().index(path)]
+    active = paths().index(path)

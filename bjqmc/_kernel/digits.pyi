@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._tuning import Plan
+from .._engine.tuning import Plan
 from .features import Terms
 
 SUM_COLUMNS: int

@@ -13,7 +13,7 @@ TERM = np.dtype(
 
 
 cdef class Terms:
-    """A table of dtype `TERM`, which loops.h explains, ready to be evaluated.
+    """A table of dtype `TERM`, which cpu_loops.h explains, ready to be evaluated.
 
     There are `size` features, the last few of them zero padding. Points must
     have at least `columns` entries, a multiple of 4.

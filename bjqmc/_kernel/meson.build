@@ -11,25 +11,11 @@ can_dispatch = host_machine.cpu_family() == 'x86_64' and cc.links(
   'int main(void) { return __builtin_cpu_supports("avx512f"); }',
   name: 'run-time CPU detection',
 )
-if get_option('dispatch') and can_dispatch
-  foreach path, flag : {'avx2': '-mavx2', 'avx512': '-mavx512f'}
-    if cc.has_argument(flag)
-      paths += {path: [flag]}
-    endif
-  endforeach
-endif
-
-loops = []
 dispatch_args = []
-foreach path, flags : paths
-  loops += static_library(
-    'loops_' + path,
-    'loops.c',
-    c_args: exact_args + flags + ['-DBJQMC_PATH=' + path],
-    gnu_symbol_visibility: 'hidden',
-  )
-  dispatch_args += '-DBJQMC_HAVE_' + path
-endforeach
+if get_option('dispatch') and can_dispatch and cc.has_argument('-mavx512f')
+  paths += {'avx2': ['-mavx2'], 'avx512': ['-mavx512f']}
+  dispatch_args += '-DBJQMC_DISPATCH'
+endif
 
 # NumPy ships its samplers as static libraries next to its headers.
 numpy_include = run_command(
@@ -50,20 +36,49 @@ cython_args = [
   '-Xinitializedcheck=' + checked,
   '-Xwraparound=False',
   '-Xcdivision=True',
+  '-Xbinding=False',
+  '-Xauto_pickle=False',
 ]
 
-modules = [
-  'balance', 'boxes', 'cpu', 'digits', 'features', 'pairing', 'rng', 'rounding',
-  'scaling', 'walk',
-]
+# Cython's support for memory views is most of a small module's code, so it is
+# compiled once, as `_cyutility`, and not for each module.
+cython = find_program(meson.get_compiler('cython').cmd_array()[0])
+utility = custom_target(
+  output: '_cyutility.c',
+  command: [cython, '-3', '--generate-shared=@OUTPUT@'] + cython_args,
+)
+py.extension_module(
+  '_cyutility',
+  utility,
+  override_options: ['optimization=1'],
+  subdir: 'bjqmc/_kernel',
+  install: true,
+)
+
+fs = import('fs')
+modules = run_command(
+  py, '-c', 'import glob; print(*sorted(f[:-4] for f in glob.glob("*.pyx", root_dir=r"' + meson.current_source_dir() + '")))',
+  check: true,
+).stdout().split()
 foreach name : modules
+  loops = []
+  if fs.exists(name + '_loops.c')
+    foreach path, flags : paths
+      loops += static_library(
+        name + '_' + path,
+        name + '_loops.c',
+        c_args: exact_args + flags + ['-DBJQMC_PATH=' + path],
+        gnu_symbol_visibility: 'hidden',
+      )
+    endforeach
+  endif
   py.extension_module(
     name,
-    name == 'cpu' ? ['cpu.pyx', 'dispatch.c'] : [name + '.pyx'],
+    name + '.pyx',
     c_args: exact_args + dispatch_args,
-    cython_args: cython_args,
+    cython_args: cython_args + ['--shared=bjqmc._kernel._cyutility'],
     dependencies: npyrandom,
-    link_with: name == 'cpu' ? loops : [],
+    link_with: loops,
     subdir: 'bjqmc/_kernel',
     install: true,
   )

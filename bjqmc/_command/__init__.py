@@ -1,0 +1,1 @@
+"""The `bjqmc` command: its arguments, the comparison and the plot."""

@@ -1,0 +1,1 @@
+"""The halving that the engine and thinning share: pair, sign, round, split."""

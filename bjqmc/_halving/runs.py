@@ -1,0 +1,37 @@
+"""The rows of one halving, and what travels with them."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from .._common.types import Indices
+from .._kernel.rng import derive_key
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Rows cut into runs, each a problem of its own, so that many take one call."""
+
+    #: Positions in the array of points. Pairing reorders them in place.
+    rows: Indices
+    #: Run i is `rows[bounds[i]:bounds[i + 1]]`.
+    bounds: Indices
+    #: Random streams derive from it, never from the thread or the order of the work.
+    key: int
+    #: This halving's share in the final error, at most 1. Effort follows it.
+    stake: float = 1.0
+
+    def child(self, *labels: int) -> Self:
+        """Return the same runs with an independent key."""
+        return replace(self, key=derive_key(self.key, *labels))
+
+
+def cut_tasks(bounds: Indices, size: int) -> list[Indices]:
+    """Cut `bounds` into pieces that span about `size` and share their ends."""
+    if bounds[-1] <= size:
+        return [bounds]
+    starts = np.searchsorted(bounds, np.arange(0, bounds[-1], size))
+    cuts = np.unique(np.append(starts, len(bounds) - 1))
+    return [bounds[first : last + 1] for first, last in pairwise(cuts)]

@@ -1,0 +1,42 @@
+"""What a method supplies to the halving: how to pair rows, and how to sign pairs."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from .._common.jobs import Job
+from .._common.types import Floats, Indices, Points, Signs
+from . import tuning
+from .pairing import sort_neighbours
+from .runs import Runs
+
+
+class Signer(ABC):
+    """Pairs and signs points whose first columns, in [-1, 1], have `weights`."""
+
+    #: The most pairs signed by one walk. It bounds a kernel call's time and memory.
+    segment: int
+
+    def __init__(self, weights: Floats) -> None:
+        self.weights = weights
+
+    def pair(self, points: Points, runs: Runs, job: Job) -> None:
+        """Reorder each run in place, so that consecutive rows are neighbours."""
+        sort_neighbours(points, self.weights, runs, job)
+
+    def pair_again(self, points: Points, runs: Runs, job: Job) -> Indices | None:
+        """Return a better order of some rows picked from paired ones, if it pays."""
+        if len(runs.rows) > tuning.REPAIR_ROWS or runs.stake <= tuning.ROUGH_STAKE:
+            return None
+        fresh = replace(runs, rows=np.arange(len(runs.rows), dtype=np.int64))
+        self.pair(points.take(runs.rows, 0), fresh, job)
+        return fresh.rows
+
+    @abstractmethod
+    def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
+        """Fill `signs` for pairs `walks[i]` to `walks[i + 1]`, as one walk for each i.
+
+        Pair p is `runs.rows[2 * p : 2 * p + 2]`. Negating the signs of a walk leaves
+        their law unchanged.
+        """

@@ -1,0 +1,165 @@
+"""Limits, interruptions, threads and processes."""
+
+import _thread
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import numpy as np
+import pytest
+from helpers import MODES, run_python
+from numpy.testing import assert_array_equal
+
+from bjqmc import BansalJiang, partition, thin
+from bjqmc._common import jobs
+from bjqmc._engine import sequence
+
+CAPPED = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+from bjqmc import BansalJiang
+print(BansalJiang(8).random_base2(20).shape)
+print(BansalJiang(1000).random(1024).shape)
+print(BansalJiang(21201).random(16).shape)
+try:
+    BansalJiang(8).random(10**12)
+except ValueError:
+    print("refused")
+"""
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    reason="needs a cap on the address space",
+)
+def test_large_draws_fit_in_4_gib():
+    output = run_python("-c", CAPPED, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
+    assert output.split(b"\n")[:4] == [
+        b"(1048576, 8)",
+        b"(1024, 1000)",
+        b"(16, 21201)",
+        b"refused",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: BansalJiang(2).random(10**12), "n=1000000000000.*Draw fewer"),
+        (lambda: BansalJiang(2, set_size=4).random(10**12), "Draw fewer"),
+        (lambda: BansalJiang(2).random_base2(64), "Draw fewer"),
+        (lambda: BansalJiang(2).fast_forward(2**40).random(), "2,147,483,648.*reset"),
+        (lambda: BansalJiang(2, bits=64).fast_forward(2**40).random(), "limited to"),
+        (lambda: BansalJiang(2, set_size=4).fast_forward(2**40).random(), "`bits`"),
+        (lambda: BansalJiang(2, set_size=10**6), "<= 4096.*smaller `set_size`"),
+        (lambda: BansalJiang(999, set_size=999), "134,217,728.*smaller `set_size`"),
+        (lambda: BansalJiang(8, set_size=256, method="paper"), r"9\*\*8.*2,500.*tuned"),
+        (lambda: thin(np.zeros((300, 8)), 256, method="paper"), r"9\*\*8"),
+        (lambda: partition(np.zeros((300, 8)), 2, method="paper"), r"9\*\*8"),
+    ],
+)
+def test_limits_give_the_numbers_and_a_remedy(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, MemoryError])
+@pytest.mark.parametrize("options", [{}, {"set_size": 70}], ids=str)
+def test_stream_goes_on_after_a_fault(monkeypatch, options, fault, workers):
+    engine = BansalJiang(6, rng=0, **options)
+    engine.random(10)
+    checks, check = iter(range(10**6)), jobs.Job.check
+
+    def failing_check(job):
+        if next(checks) == 25:
+            raise fault
+        check(job)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(jobs.Job, "check", failing_check)
+        with pytest.raises(fault):
+            engine.random(6000, workers=workers)
+    assert engine.num_generated == 10
+    expected = BansalJiang(6, rng=0, **options).random(6010)[10:]
+    assert_array_equal(engine.random(6000), expected)
+
+
+def test_failed_block_does_not_strand_the_next(monkeypatch):
+    make = sequence.Block
+
+    def failing_block(points, start, *arguments):
+        if start == 2048:
+            raise MemoryError
+        return make(points, start, *arguments)
+
+    monkeypatch.setattr(sequence, "Block", failing_block)
+    with pytest.raises(MemoryError):
+        BansalJiang(16).random(10_000, workers=4)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_ctrl_c_ends_the_work_and_its_threads(monkeypatch, request, workers):
+    # A shell's background jobs start with Ctrl-C ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
+    blocks = []
+
+    def advance(job, amount):
+        blocks.append(amount)
+        if amount == 64:
+            _thread.interrupt_main()
+
+    monkeypatch.setattr(jobs.Job, "advance", advance)
+    engine = BansalJiang(32).fast_forward(2**24)
+    with pytest.raises(KeyboardInterrupt):
+        engine.random(workers=workers)
+    assert sum(blocks) < 2**20
+    assert engine.num_generated == 2**24
+    assert not [t for t in threading.enumerate() if t.name.startswith("bjqmc")]
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_threads_that_share_an_engine_lose_no_points(mode):
+    engine = BansalJiang(3, rng=0, **MODES[mode])
+    with ThreadPoolExecutor(4) as pool:
+        points = np.vstack([*pool.map(engine.random, [7, 1, 40, 12] * 50)])
+    expected = BansalJiang(3, rng=0, **MODES[mode]).random(3000)
+    assert_array_equal(np.unique(points, axis=0), np.unique(expected, axis=0))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+def test_fork_while_another_thread_draws(monkeypatch):
+    engine, expected = BansalJiang(3, rng=0), BansalJiang(3, rng=0).random(110)
+    engine.random(10, workers=2)
+    inside, forked = threading.Event(), threading.Event()
+
+    def pause(job, amount):
+        if not inside.is_set():
+            inside.set()
+            forked.wait()
+
+    def child():
+        assert_array_equal(engine.random(100, workers=2), expected[10:])
+
+    monkeypatch.setattr(jobs.Job, "advance", pause)
+    with ThreadPoolExecutor(1) as pool:
+        drawn = pool.submit(engine.random, 100)
+        inside.wait()
+        process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+        process.start()
+        forked.set()
+    process.join(60)
+    assert process.exitcode == 0
+    assert_array_equal(drawn.result(), expected[10:])
+
+
+def test_joblib():
+    engines = [BansalJiang(2, **options) for options in MODES.values()]
+    found = joblib.Parallel(2)(joblib.delayed(e.random)(50, workers=2) for e in engines)
+    assert_array_equal(found, [engine.random(50) for engine in engines])

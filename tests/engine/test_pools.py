@@ -1,0 +1,117 @@
+"""The engine with `set_size`."""
+
+import numpy as np
+import pytest
+from helpers import assert_gain, assert_mean
+from numpy.testing import assert_allclose, assert_array_equal
+
+from bjqmc import BansalJiang
+from bjqmc._engine import pools as _pools
+from bjqmc._halving.halver import Halver
+
+pytestmark = pytest.mark.parametrize("method", ["tuned", "paper"])
+
+
+@pytest.fixture
+def pools(monkeypatch):
+    """Collect the independent points that engines draw."""
+    drawn, draw = [], _pools.draw_pool
+
+    def record(*arguments):
+        pool = draw(*arguments)
+        drawn.append(pool.copy())
+        return pool
+
+    monkeypatch.setattr(_pools, "draw_pool", record)
+    return drawn
+
+
+@pytest.fixture
+def halvings(monkeypatch):
+    """Collect the rows and signs of every halving."""
+    found, sign = [], Halver.sign
+
+    def record(halver, runs):
+        signs = sign(halver, runs)
+        found.append((runs.rows.copy(), np.column_stack([signs, -signs]).ravel()))
+        return signs
+
+    monkeypatch.setattr(Halver, "sign", record)
+    return found
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 16, 25, 70])
+def test_sets_make_up_the_pool_unmoved(pools, method, size):
+    engine = BansalJiang(2, set_size=size, method=method)
+    for index in range(2):
+        points = np.vstack([engine.random(size) for _ in range(size)])
+        assert len(np.unique(points, axis=0)) == size**2
+        assert_array_equal(np.unique(points, axis=0), np.unique(pools[index], axis=0))
+    assert not np.isin(pools[0], pools[1]).any()
+
+
+def test_error_identity(pools, halvings, method):
+    first_set = BansalJiang(2, set_size=64, method=method).random(64)
+
+    def f(x):
+        return np.exp(x[:, 0]) * (x[:, 1] > 0.3)
+
+    values, kept = f(pools[0]), np.arange(64**2)
+    total = values.mean()
+    for rows, signs in halvings[:6]:
+        ours = np.isin(rows, kept)
+        total += signs[ours] @ values[rows[ours]] / len(kept)
+        kept = rows[ours & (signs == 1)]
+    assert len(kept) == 64
+    assert_allclose(f(first_set).mean(), total, rtol=1e-12)
+
+
+def test_sets_are_computed_lazily_and_once(halvings, method):
+    engine = BansalJiang(1, set_size=128, method=method)
+    engine.random(128)
+    first = sum(len(rows) for rows, _ in halvings)
+    engine.random(127 * 128)
+    whole = sum(len(rows) for rows, _ in halvings)
+    assert whole == 14 * 128**2  # 7 halvings make the sets, and 7 order them
+    assert first < whole / 3
+
+
+def test_order_of_access_does_not_matter(rng, method):
+    expected = BansalJiang(2, set_size=75, method=method, rng=0).random(6000, workers=3)
+    engine = BansalJiang(2, set_size=75, method=method, rng=0)
+    for start in rng.integers(5800, size=8):
+        found = engine.reset().fast_forward(start).random(200)
+        assert_array_equal(found, expected[start : start + 200])
+
+
+def test_far_pools_are_reached_directly(pools, method):
+    BansalJiang(2, set_size=8, method=method, bits=64).fast_forward(2**60).random(8)
+    assert len(pools) == 1
+
+
+@pytest.mark.parametrize("size", [8, 6])
+def test_estimates_are_unbiased(seed, method, size):
+    engine = BansalJiang(2, set_size=size, method=method, rng=seed)
+    x, y = engine.random(1000 * size**2).reshape(1000, size, size, 2).T
+    values = np.array([x**6 * y, np.exp(3 * x), (x + y < 0.5), np.sqrt(x) * y**4])
+    exact = np.array([1 / 14, np.expm1(3) / 3, 1 / 8, 2 / 15])
+    for index in (0, size - 1):  # the first and last sets, and their first points
+        assert_mean(values[:, :, index].mean(axis=1).T, exact)
+        assert_mean(values[:, 0, index].T, exact)
+
+
+def test_sets_and_their_halves_beat_random_points(rng, method):
+    engines = [BansalJiang(2, set_size=64, method=method, rng=rng) for _ in range(30)]
+    values = np.array([engine.random(64).sum(axis=1) - 1 for engine in engines])
+    whole, half = {"tuned": (4, 5), "paper": (3, 2.4)}[method]
+    assert_gain(values.mean(axis=1), (6 * 64) ** -0.5, whole)
+    assert_gain(values[:, :32].mean(axis=1), (6 * 32) ** -0.5, half)
+
+
+def test_weight_zero_drops_an_axis(rng, method):
+    options = {"set_size": 64, "method": method, "axis_weights": [0] * 9 + [1]}
+    errors = [
+        BansalJiang(10, rng=rng, **options).random(64)[:, 9].mean() - 0.5
+        for _ in range(30)
+    ]
+    assert_gain(errors, (12 * 64) ** -0.5, 3)

@@ -1,0 +1,23 @@
+"""Rounding against naive versions, on every CPU path."""
+
+import numpy as np
+import pytest
+from helpers import assert_binomial
+from numpy.testing import assert_array_equal
+
+from bjqmc._kernel import rounding
+from bjqmc._kernel.rng import derive_key
+
+pytestmark = pytest.mark.usefixtures("cpu_path")
+
+
+def test_pivotal_rounding_keeps_sums_and_means(seed):
+    mass, trials = np.array([0.25, 1.5, 3, 0.875, 0.375, 0.5, 0.75]), 4000
+    rounded = np.tile(mass, (trials, 1))
+    for trial, row in enumerate(rounded):
+        rounding.round_pivotal(row, np.array([0, 5, 7]), derive_key(seed, trial))
+    assert_array_equal(rounded[:, :5].sum(axis=1), 6)
+    assert_array_equal(np.sort(rounded[:, 5:]), [[0.25, 1]] * trials)
+    ups = rounded[:, :5] - np.floor(mass[:5])
+    assert np.isin(ups, [0, 1]).all()
+    assert_binomial(ups.sum(axis=0), trials, mass[:5] % 1)
