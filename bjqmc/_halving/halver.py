@@ -1,6 +1,6 @@
 """One halving, for pools and users' rows alike: pair, sign, round, split."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,12 @@ def count_digits(n_rows: int) -> int:
     Rounding the rest away adds a variance of about `n_rows / 4**digits`.
     """
     return (n_rows.bit_length() + 1) // 2 + tuning.GUARD_DIGITS
+
+
+def _drop_repeats(ordered: Indices) -> Indices:
+    is_new = np.ones(len(ordered), bool)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_new]
 
 
 class Sets(NamedTuple):
@@ -46,10 +52,13 @@ class Halver:
         """Return a sign for each pair of consecutive rows. Runs have even lengths."""
         signs = np.empty(len(runs.rows) // 2, np.int8)
         segment = self.signer.segment
-        cuts = np.arange(0, len(signs), segment, dtype=np.int64)
+        cuts = runs.bounds // 2
+        if len(signs) > segment:
+            starts = np.arange(segment, len(signs), segment, dtype=np.int64)
+            cuts = np.insert(cuts, np.searchsorted(cuts, starts), starts)
         self.job.map(
             lambda walks: self.signer.sign(self.points, runs, walks, signs),
-            cut_tasks(np.union1d(runs.bounds // 2, cuts), segment),
+            cut_tasks(_drop_repeats(cuts), segment),
         )
         return signs
 
@@ -63,10 +72,7 @@ class Halver:
         With `keep` at 0, each run's sum must be whole, and so is every result.
         Otherwise there is one run, and about `keep` fractions are left.
         """
-        mass *= 2.0**digits
-        round_pivotal(mass, runs.bounds, derive_key(runs.key, 0))
-        if not keep:
-            np.rint(mass, out=mass)  # what a whole sum leaves over is rounding error
+        digits = self._shorten(runs.child(0), mass, digits, not keep)
         units = mass.astype(np.int64)
         units[units != mass] = 0  # a fraction that found no partner sits out
         mass -= units
@@ -77,31 +83,63 @@ class Halver:
             odd, fractions = find_odd(units, 1 << digit, 1 << digits)
             if fractions <= keep:
                 break
-            # So does a row left without a partner, which keeps its low digit.
-            odd = odd[: len(odd) // 2 * 2]
-            if not len(odd):
+            if len(odd) < 2:
                 continue
-            bounds = np.searchsorted(odd, runs.bounds)
-            stake = runs.stake * 2.0 ** (digit + 1 - digits)
-            halved = Runs(runs.rows.take(odd), bounds, runs.key, stake)
-            if len(odd) < len(mass):
-                fresh = halved.child(1, digit)
-                order = self.signer.pair_again(self.points, fresh, self.job)
-                if order is not None:
-                    odd, halved.rows[:] = odd[order], halved.rows[order]
-            trade(units, odd, self.sign(halved.child(2, digit)), 1 << digit)
+            halved = Runs(
+                runs.rows.take(odd),
+                np.searchsorted(odd, runs.bounds),
+                derive_key(runs.key, 1, digit),
+                runs.stake * 2.0 ** (digit + 1 - digits),
+            )
+            order, signs = self._halve(halved, len(odd) == len(mass), not keep)
+            trade(units, odd if order is None else odd[order], signs, 1 << digit)
 
         mass += units
         mass *= 2.0**-digits
 
-    def split(self, sets: Sets, nodes: Indices, stake: float | None = None) -> Indices:
+    def _shorten(self, runs: Runs, mass: Floats, digits: int, is_last: bool) -> int:
+        """Round `mass` by chance to whole multiples of a unit, and scale it to those.
+
+        Return how many binary digits the unit has.
+        """
+        mass *= 2.0**digits
+        round_pivotal(mass, runs.bounds, runs.key)
+        if is_last:
+            np.rint(mass, out=mass)  # what a whole sum leaves over is rounding error
+        return digits
+
+    def _halve(
+        self, runs: Runs, is_paired: bool, is_last: bool
+    ) -> tuple[Indices | None, Signs]:
+        """Return an order in pairs, or None for that of `runs`, and their signs."""
+        if len(runs.rows) % 2:  # the row without a partner sits out, with its low digit
+            bounds = np.minimum(runs.bounds, len(runs.rows) - 1)
+            runs = replace(runs, rows=runs.rows[:-1], bounds=bounds)
+        order = self._pair_again(runs.child(0), is_paired)
+        if order is not None:
+            runs.rows[:] = runs.rows[order]
+        return order, self.sign(runs)
+
+    def _pair_again(self, runs: Runs, is_paired: bool) -> Indices | None:
+        if is_paired:  # these are all the rows, as `pair` left them
+            return None
+        return self.signer.pair_again(self.points, runs, self.job)
+
+    def split(
+        self,
+        sets: Sets,
+        nodes: Indices,
+        stake: float | None = None,
+        middles: Indices | None = None,
+    ) -> Indices:
         """Split each node of a partition in two, and return the finer nodes.
 
         A node is the sets between consecutive entries of `nodes`. The rows are
         reordered in place. By default, the more splits are still to come, the less
-        is at stake in this one.
+        is at stake in this one, and each node's second part starts at its middle.
         """
-        middles = (nodes[:-1] + nodes[1:]) // 2
+        if middles is None:
+            middles = (nodes[:-1] + nodes[1:]) // 2
         most_sets = int(np.diff(nodes).max())
         edges = sets.edges[nodes]
         rows, sizes = sets.rows[edges[0] : edges[-1]], np.diff(edges)
@@ -117,7 +155,9 @@ class Halver:
         lengths = np.column_stack([first_sizes, sizes - first_sizes]).ravel()
         in_first = np.repeat(np.tile([True, False], len(sizes)), lengths)
         rows[in_first], rows[~in_first] = rows[chosen], rows[~chosen]
-        return np.union1d(nodes, middles)
+        finer = np.repeat(nodes, 2)[:-1]
+        finer[1::2] = middles
+        return _drop_repeats(finer)
 
     def split_fully(
         self, sets: Sets, nodes: Indices, stake: float | None = None
