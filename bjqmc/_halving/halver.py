@@ -131,12 +131,15 @@ class Halver:
         nodes: Indices,
         stake: float | None = None,
         middles: Indices | None = None,
+        *,
+        paired: bool = False,
     ) -> Indices:
         """Split each node of a partition in two, and return the finer nodes.
 
         A node is the sets between consecutive entries of `nodes`. The rows are
         reordered in place. By default, the more splits are still to come, the less
         is at stake in this one, and each node's second part starts at its middle.
+        If the rows are `paired` already, their order is used, and each part keeps it.
         """
         if middles is None:
             middles = (nodes[:-1] + nodes[1:]) // 2
@@ -147,14 +150,19 @@ class Halver:
         key = derive_key(sets.key, nodes[0], nodes[-1], most_sets)
         runs = Runs(rows, edges - edges[0], key, stake or 2 / most_sets)
 
-        self.pair(runs.child(0))
-        mass = np.repeat(first_sizes / sizes, sizes)
-        self.round(runs.child(1), mass, count_digits(int(sizes.max())))
+        if not paired:
+            self.pair(runs.child(0))
+        if np.array_equal(2 * first_sizes, sizes):  # one halving, with nothing to round
+            first = np.arange(0, len(rows), 2) + (self.sign(runs.child(1)) < 0)
+            second = first ^ 1
+        else:
+            mass = np.repeat(first_sizes / sizes, sizes)
+            self.round(runs.child(1), mass, count_digits(int(sizes.max())))
+            first, second = np.flatnonzero(mass == 1), np.flatnonzero(mass == 0)
 
-        chosen = mass.astype(bool)
         lengths = np.column_stack([first_sizes, sizes - first_sizes]).ravel()
         in_first = np.repeat(np.tile([True, False], len(sizes)), lengths)
-        rows[in_first], rows[~in_first] = rows[chosen], rows[~chosen]
+        rows[in_first], rows[~in_first] = rows[first], rows[second]
         finer = np.repeat(nodes, 2)[:-1]
         finer[1::2] = middles
         return _drop_repeats(finer)
