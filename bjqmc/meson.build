@@ -1,6 +1,9 @@
 py.install_sources('__init__.py', '__main__.py', 'py.typed', subdir: 'bjqmc')
 
-foreach part : ['_command', '_common', '_engine', '_halving', '_thinning', 'variation']
+parts = [
+  '_command', '_common', '_engine', '_halving', '_tables', '_thinning', 'variation'
+]
+foreach part : parts
   install_subdir(
     part,
     exclude_directories: '__pycache__',

@@ -19,11 +19,12 @@ ROOT = Path(__file__).parent.parent
 LAYERS = {
     "_common": 0,
     "_kernel": 0,
-    "_halving": 1,
-    "_engine": 2,
-    "_thinning": 2,
-    "variation": 2,
-    "_command": 3,
+    "_tables": 1,
+    "_halving": 2,
+    "_engine": 3,
+    "_thinning": 3,
+    "variation": 3,
+    "_command": 4,
 }
 
 

@@ -1,1 +1,1 @@
-"""What every part may use: argument checks, arrays, jobs, extras and types."""
+"""What every part may use: argument checks, jobs, extras and types."""

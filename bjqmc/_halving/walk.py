@@ -1,31 +1,25 @@
 """`triplet_walk`: the vector-balancing walk on a user's vectors."""
 
+from collections.abc import Iterator
 from itertools import pairwise
+from math import frexp, ldexp, sqrt
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._common.arguments import check_flag, draw_entropy, root_key
-from .._common.arrays import Table
 from .._common.types import Floats, Seed, Signs
 from .._kernel import walk
 from .._kernel.rng import Stream
+from .._tables.table import Table
 
-_CALL_ENTRIES = 2**22  # for one kernel call, so that Ctrl-C is seen
+_BLOCK_ENTRIES = 2**16  # worked on at a time, which bounds memory and lets Ctrl-C in
 
 
-def _as_rows(vectors: Any) -> Any:
-    """Return a float64 CSR copy with no duplicates and no more columns than entries."""
-    if not sparse.issparse(vectors):
-        if getattr(vectors, "shape", ())[1:] == (0,):
-            return sparse.csr_array(vectors.shape)
-        table = Table(vectors, "vectors")
-        step = max(1, _CALL_ENTRIES // table.shape[1])
-        starts = range(0, max(1, table.shape[0]), step)
-        blocks = [sparse.csr_array(table.read(i, i + step)) for i in starts]
-        vectors = sparse.vstack(blocks, "csr")
-    elif vectors.ndim != 2 or vectors.dtype.kind not in "biuf":
+def _sparse_rows(vectors: Any) -> Any:
+    """Return a float64 CSR copy with no duplicates and not many unused columns."""
+    if vectors.ndim != 2 or vectors.dtype.kind not in "biuf":
         raise ValueError(
             "Sparse `vectors` must be 2-D and real, not of shape "
             f"{vectors.shape} and dtype {vectors.dtype}."
@@ -40,33 +34,89 @@ def _as_rows(vectors: Any) -> Any:
             f"`vectors` must be finite, but row {row}, column {rows.indices[bad[0]]} "
             f"is {rows.data[bad[0]]}."
         )
-    if rows.shape[1] > rows.nnz:  # then the walks need only the columns in use
+    if rows.shape[1] > max(rows.nnz, _BLOCK_ENTRIES):  # walk only the columns in use
         used, indices = np.unique(rows.indices, return_inverse=True)
         shape = (rows.shape[0], len(used))
         rows = sparse.csr_array((rows.data, indices, rows.indptr), shape=shape)
     return rows
 
 
-def _sign_rows(rows: Any, stream: Stream) -> Signs:
-    """Run the walk on CSR rows whose entries are at most 2 in size."""
-    # The kernel takes no empty arrays, so each gets an entry that no row uses.
-    indptr = rows.indptr.astype(np.int64)
-    indices = np.append(rows.indices, 0).astype(np.int64, copy=False)
-    data: Floats = np.append(rows.data, 0.0)
-    walks = np.empty((rows.shape[1] + 1, 3))
-    for first in range(0, len(walks), _CALL_ENTRIES):
-        walk.start(walks[first : first + _CALL_ENTRIES], stream)
+def _read(rows: Any) -> Iterator[Any]:
+    """Yield blocks of rows, dense or CSR. All but the last have an even number."""
+    count, width = rows.shape
+    if isinstance(rows, Table):
+        step = 2 * max(1, _BLOCK_ENTRIES // 2 // width)
+        for start in range(0, count, step):
+            yield rows.read(start, min(start + step, count))
+        return
+    work = rows.indptr[:count:2] + 8 * np.arange((count + 1) // 2, dtype=np.int64)
+    firsts = 2 * np.flatnonzero(np.diff(work // (4 * _BLOCK_ENTRIES), prepend=-1))
+    for start, stop in pairwise([*firsts, count]):
+        yield rows[start:stop]
 
-    squares = sparse.csr_array(
-        (np.square(rows.data), rows.indices, rows.indptr), rows.shape
-    )
-    scale = 1 / np.sqrt(squares.sum(axis=1).max(initial=0) or 1)
-    signs = np.empty(rows.shape[0], np.int8)
-    work = indptr + 4 * np.arange(len(indptr))
-    cuts = np.searchsorted(work, np.arange(0, work[-1], _CALL_ENTRIES))
-    for first, stop in pairwise([*cuts, len(signs)]):
-        part = indptr[first : stop + 1]
-        walk.sign_rows(part, indices, data, scale, walks, stream, signs[first:stop])
+
+def _normalise(block: Any) -> tuple[Any, int]:
+    """Return `block / 2**e`, whose largest entry is near 1, and `e`."""
+    entries = block.data if sparse.issparse(block) else block
+    exponent = frexp(max(entries.max(initial=0), -entries.min(initial=0)))[1]
+    # In two steps, since 2**-e may overflow.
+    scaled = block * ldexp(1, -(exponent // 2))
+    scaled *= ldexp(1, exponent // 2 - exponent)
+    return scaled, exponent
+
+
+def _vectors(rows: Any, balanced: bool) -> Iterator[tuple[Any, int]]:
+    """Yield blocks of the vectors to sign, each normalised so that none overflows."""
+    for block in _read(rows):
+        block, exponent = _normalise(block)
+        if balanced:
+            if block.shape[0] % 2:  # the odd row is paired with zeros
+                stack = sparse.vstack if sparse.issparse(block) else np.vstack
+                block = stack([block, 0 * block[-1:]])
+            block, further = _normalise(block[0::2] - block[1::2])
+            exponent += further
+        yield block, exponent
+
+
+def _longest(rows: Any, balanced: bool) -> tuple[float, int]:
+    """Return `norm` and `e`, such that the longest vector's norm is `norm * 2**e`."""
+    norms = [
+        (norm, exponent)
+        for block, exponent in _vectors(rows, balanced)
+        if (norm := sqrt((block * block).sum(axis=1).max()))
+    ]
+    top = max((exponent for _, exponent in norms), default=0)
+    return max((ldexp(norm, e - top) for norm, e in norms), default=1.0), top
+
+
+def _sign(
+    rows: Any, balanced: bool, longest: tuple[float, int], stream: Stream
+) -> Signs:
+    """Run the walk, and return a sign for each row or pair."""
+    width = rows.shape[1]
+    walks = np.empty((width + 1, 3))
+    for first in range(0, len(walks), _BLOCK_ENTRIES):
+        walk.start(walks[first : first + _BLOCK_ENTRIES], stream)
+    signs = np.empty(-(-rows.shape[0] // (2 if balanced else 1)), np.int8)
+    done, indices = 0, np.empty(0, np.int64)
+    for block, exponent in _vectors(rows, balanced):
+        count = block.shape[0]
+        data: Floats
+        if sparse.issparse(block):
+            # The kernel takes no empty arrays, so each gets an entry that no row uses.
+            indptr = block.indptr.astype(np.int64)
+            indices = np.append(block.indices, 0).astype(np.int64, copy=False)
+            data = np.append(block.data, 0.0)
+        else:
+            indptr = width * np.arange(count + 1, dtype=np.int64)
+            if not done:
+                indices = np.tile(np.arange(width, dtype=np.int64), count)
+            data = block.ravel()
+        # Only a block of zeros can have a larger exponent.
+        scale = ldexp(1 / longest[0], min(0, exponent - longest[1]))
+        out = signs[done : done + count]
+        walk.sign_rows(indptr, indices, data, scale, walks, stream, out)
+        done += count
     return signs
 
 
@@ -95,6 +145,7 @@ def triplet_walk(vectors: Any, *, balanced: bool = True, rng: Seed = None) -> Si
     prefix sum (of whole pairs) is ``L`` times a sum of three standard normal
     vectors. So it is ``3 * L``-sub-Gaussian, however many rows there are. The walk
     takes time in proportion to the number of rows and of non-zero entries.
+    Dense vectors are read twice in small blocks, and never copied whole.
 
     Examples
     --------
@@ -108,21 +159,15 @@ def triplet_walk(vectors: Any, *, balanced: bool = True, rng: Seed = None) -> Si
     True
     """
     balanced = check_flag(balanced, "balanced")
-    rows = _as_rows(vectors)
-    stream = Stream(root_key(draw_entropy(rng)))
-    mirror = np.int8(1 if stream.uniform() < 0.5 else -1)  # makes the law symmetric
-    count = rows.shape[0]
+    if getattr(vectors, "shape", ())[1:] == (0,):
+        vectors = sparse.csr_array(vectors.shape)
+    is_sparse = sparse.issparse(vectors)
+    rows = _sparse_rows(vectors) if is_sparse else Table(vectors, "vectors")
     with np.errstate(under="ignore"):
-        _normalise(rows)
-        if not balanced:
-            return mirror * _sign_rows(rows, stream)
-        rows.resize((count + count % 2, rows.shape[1]))  # a zero row for the odd one
-        gaps = rows[0::2] - rows[1::2]
-        _normalise(gaps)
-        signs = mirror * _sign_rows(gaps, stream)
-    return np.column_stack([signs, -signs]).ravel()[:count]
-
-
-def _normalise(rows: Any) -> None:
-    """Bring the largest entry near 1, exactly, so that no square overflows."""
-    rows.data = np.ldexp(rows.data, -np.frexp(np.abs(rows.data).max(initial=0))[1])
+        longest = _longest(rows, balanced)
+        stream = Stream(root_key(draw_entropy(rng)))
+        mirror = np.int8(1 if stream.uniform() < 0.5 else -1)  # makes the law symmetric
+        signs = mirror * _sign(rows, balanced, longest, stream)
+    if not balanced:
+        return signs
+    return np.column_stack([signs, -signs]).ravel()[: rows.shape[0]]

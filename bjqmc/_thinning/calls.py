@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common.arguments import (
-    check_axis_weights,
     check_flag,
     check_integer,
     check_method,
@@ -14,28 +13,13 @@ from .._common.arguments import (
     draw_entropy,
     root_key,
 )
-from .._common.arrays import is_dask
 from .._common.jobs import Job
-from .._common.types import Floats, Indices, Integer, Method, Seed
+from .._common.types import Indices, Integer, Method, Seed
 from .._halving.halver import Halver, Sets
 from .._halving.paper import box_depth
 from .._kernel.rng import derive_key
-from .dask import open_samples
-from .embedding import Embedding
 from .reduction import Reducer
-from .samples import Samples
-from .survey import survey_samples
-
-MAX_MAPPED_BYTES = 2**28  # of a memory-mapped array that `partition` will load
-
-
-def _check_weights(
-    axis_weights: ArrayLike | None, d: int, method: Method, size: int
-) -> Floats:
-    weights = check_axis_weights(axis_weights, d)
-    if method == "paper":
-        box_depth(size, int(np.count_nonzero(weights)))
-    return weights
+from .sources import open_source
 
 
 def thin(
@@ -111,31 +95,25 @@ def thin(
     n = check_integer(n, "n", 0)
     check_method(method)
     job = Job(check_workers(workers), check_flag(progress, "progress"))
-    rows = open_samples(samples, balance, sample_weight, unit_cube=method == "paper")
+    rows = open_source(
+        samples,
+        balance=balance,
+        sample_weight=sample_weight,
+        axis_weights=axis_weights,
+        unit_cube=method == "paper",
+    )
     if n > rows.n_rows:
         raise ValueError(f"`n={n}` exceeds the {rows.n_rows} rows of `samples`.")
-    weights = _check_weights(axis_weights, rows.d, method, n)
+    if method == "paper":
+        box_depth(n, len(rows.weights))
     key = root_key(draw_entropy(rng))
     if not rows.n_rows:
         return np.empty(0, np.int64)
     with job:
         job.expect(rows.n_rows)
-        survey = survey_samples(rows, key, job)
-        return Reducer(survey, weights, method, n, key).thin(rows, job)
-
-
-def _check_in_memory(data: object, name: str) -> None:
-    if is_dask(data):
-        problem, remedy = "a Dask collection", f"{name}.compute()"
-    elif isinstance(data, np.memmap) and data.nbytes > MAX_MAPPED_BYTES:
-        problem = f"a memory map of over {MAX_MAPPED_BYTES >> 20} MiB"
-        remedy = f"np.asarray({name})"
-    else:
-        return
-    raise ValueError(
-        f"`partition` holds every row in memory, and `{name}` is {problem}. Pass "
-        f"`{remedy}` if it fits, or use `thin`, which works in chunks."
-    )
+        survey = rows.survey(key, job)
+        embed = rows.embedding(survey, method, n, key)
+        return Reducer(survey, embed, n, key).thin(rows, job)
 
 
 def partition(
@@ -184,15 +162,20 @@ def partition(
     n_sets = check_integer(n_sets, "n_sets", 1)
     check_method(method)
     job = Job(check_workers(workers), check_flag(progress, "progress"))
-    _check_in_memory(samples, "samples")
-    _check_in_memory(balance, "balance")
-    table = Samples(samples, balance, None, unit_cube=method == "paper")
+    table = open_source(
+        samples,
+        balance=balance,
+        axis_weights=axis_weights,
+        unit_cube=method == "paper",
+        in_memory="partition",
+    )
     if n_sets > table.n_rows:
         raise ValueError(
             f"`n_sets={n_sets}` exceeds the {table.n_rows} rows of `samples`."
         )
     size, n_larger = divmod(table.n_rows, n_sets)
-    weights = _check_weights(axis_weights, table.d, method, size)
+    if method == "paper":
+        box_depth(size, len(table.weights))
     key = root_key(draw_entropy(rng))
 
     sets = np.arange(n_sets + 1)
@@ -200,8 +183,8 @@ def partition(
     rows, nodes = np.arange(table.n_rows), np.array([0, n_sets])
     with job:
         job.expect((n_sets - 1).bit_length())
-        embed = Embedding(survey_samples(table, key, job), weights, method, size, key)
-        halver = Halver(embed.signer, embed.table(table, job), job)
+        embed = table.embedding(table.survey(key, job), method, size, key)
+        halver = Halver(embed.signer, table.points(embed, job), job)
         unfinished = Sets(rows, edges, derive_key(key, 2))
         while len(nodes) <= n_sets:
             nodes = halver.split(unfinished, nodes)

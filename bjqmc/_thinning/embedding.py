@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.arguments import by_importance
-from .._common.jobs import Job
 from .._common.types import FeatureTable, Floats, Indices, Method, Points
 from .._halving.features import Family, heaviest_terms, hermite, padded_width
 from .._halving.paper import PaperSigner
@@ -14,7 +13,6 @@ from .._halving.tuning import MIN_TERMS
 from .._kernel.rng import derive_key
 from .._kernel.scaling import KNOTS, SCALE, rescale
 from . import tuning
-from .samples import Samples
 from .survey import Survey
 
 _TINY = 1e-300  # stands in for a width of 0
@@ -140,14 +138,3 @@ class Embedding:
             return scaled
         places = (2 * values[:, self._axes] - 1).astype(np.float32)
         return np.ascontiguousarray(np.hstack([places, scaled[:, count : 2 * count]]))
-
-    def table(self, samples: Samples, job: Job) -> Points:
-        """Return the points of all the rows, converted a chunk at a time."""
-        width = self(samples.read(range(1))[0]).shape[1]
-        points = np.empty((samples.n_rows, width), np.float32)
-
-        def convert(chunk: range) -> None:
-            points[chunk.start : chunk.stop] = self(samples.read(chunk)[0])
-
-        job.map(convert, samples.chunks())
-        return points

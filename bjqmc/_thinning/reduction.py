@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common.jobs import Job
-from .._common.types import Floats, Indices, Method, Points
+from .._common.types import Floats, Indices, Points
 from .._halving.halver import Halver, count_digits
 from .._halving.runs import Runs
 from .._kernel.rng import derive_key
 from . import tuning
-from .embedding import Embedding
-from .samples import Samples, Source
+from .coding import CodedEmbedding
+from .samples import Block
+from .sources import Source
 from .survey import Survey
 
 
@@ -35,11 +36,9 @@ class Reducer:
     """The steps that thin surveyed rows to `n`. Each is a pure function."""
 
     def __init__(
-        self, survey: Survey, weights: Floats, method: Method, n: int, key: int
+        self, survey: Survey, embedding: CodedEmbedding, n: int, key: int
     ) -> None:
-        if not survey.heaviest:
-            raise ValueError("`sample_weight` must have a positive entry.")
-        self._embedding = Embedding(survey, weights, method, n, key)
+        self._embedding = embedding
         self._n = n
         self._n_rows = survey.n_rows
         self._heaviest = survey.heaviest
@@ -52,20 +51,17 @@ class Reducer:
         survivors = samples.fold(self._start, self._merge, job)
         return np.sort(self._reduce(survivors, 0, job).chosen)
 
-    def _start(self, samples: Samples, chunk: range, job: Job) -> Survivors:
-        values, weights = samples.read(chunk)
-        span = range(samples.first_row + chunk.start, samples.first_row + chunk.stop)
+    def _start(self, block: Block, job: Job) -> Survivors:
+        span, values, weights, _ = block
         with np.errstate(under="ignore"):
             mass = weights / self._heaviest * self._n / self._relative_weight
         rows = np.arange(span.start, span.stop)
         everything = Survivors(span, rows[:0], rows, self._embedding(values), mass)
         survivors = self._reduce(everything, self._keep(everything), job)
-        job.advance(len(chunk))
+        job.advance(len(span))
         return survivors
 
     def _merge(self, parts: Sequence[Survivors], job: Job) -> Survivors:
-        if len(parts) == 1:
-            return parts[0]
         span = range(parts[0].span.start, parts[-1].span.stop)
         _, *fields = zip(*parts, strict=True)
         merged = Survivors(span, *map(np.concatenate, fields))

@@ -1,11 +1,11 @@
 """A user's samples with their weights and balance columns, read in chunks."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._common.arrays import Table
 from .._common.jobs import Job
 from .._common.types import Floats
 from . import tuning
@@ -14,89 +14,54 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def check_rows(name: str, shape: tuple[int, ...], n_rows: int) -> None:
-    """Check the shape of an argument that goes with `n_rows` samples."""
-    if shape[0] != n_rows:
-        raise ValueError(f"`{name}` has {shape[0]} rows, but `samples` has {n_rows}.")
-    if name == "sample_weight" and shape[1:] not in ((), (1,)):
-        raise ValueError(f"`{name}` must have shape ({n_rows},), not {shape}.")
+class Reader(Protocol):
+    def read(self, start: int, stop: int) -> Floats: ...
 
 
-class Source(Protocol):
-    """Rows that can be passed over, wherever they live."""
+class Block(NamedTuple):
+    """The rows in `span`, in memory."""
 
-    n_rows: int
-    d: int
-
-    def fold(
-        self,
-        start: Callable[["Samples", range, Job], Result],
-        merge: Callable[[Sequence[Result], Job], Result],
-        job: Job,
-    ) -> Result:
-        """Merge `start` of each chunk up a tree. Both are pure functions."""
+    span: range
+    values: Floats  # the cells of the used columns, then the balance columns
+    weights: Floats
+    extras: tuple[NDArray[Any], ...]  # these rows of the arrays given to `fold`
 
 
-class Samples:
-    """Rows of the arguments of `thin`, the first of which is row `first_row`."""
+class Samples(NamedTuple):
+    """The rows in `span` of some readers, each of which counts its rows from 0."""
 
-    def __init__(
-        self,
-        samples: Any,
-        balance: Any,
-        sample_weight: Any,
-        unit_cube: bool,
-        first_row: int = 0,
-    ) -> None:
-        self.first_row = first_row
-        self._unit_cube = unit_cube
-        self._samples = Table(samples, "samples", first_row)
-        self.n_rows, self.d = self._samples.shape
-        self._balance = self._companion(balance, "balance")
-        self._weights = self._companion(sample_weight, "sample_weight")
-        self.n_balance = self._balance.shape[1] if self._balance else 0
-
-    def _companion(self, data: Any, name: str) -> Table | None:
-        if data is None:
-            return None
-        table = Table(data, name, self.first_row)
-        check_rows(name, table.shape, self.n_rows)
-        return table
-
-    def chunks(self) -> list[range]:
-        """Return even runs of rows, each small enough to work on in memory."""
-        width = self.d + self.n_balance
-        most = min(tuning.CHUNK_ROWS, max(2**10, tuning.CHUNK_VALUES // width))
-        return _divide(range(self.n_rows), -(-self.n_rows // most))
+    span: range
+    columns: Sequence[Reader]
+    weights: Reader | None
+    width: int
 
     def fold(
         self,
-        start: Callable[["Samples", range, Job], Result],
+        start: Callable[[Block, Job], Result],
         merge: Callable[[Sequence[Result], Job], Result],
         job: Job,
+        per_row: Sequence[NDArray[Any]] = (),
     ) -> Result:
-        return fold_tree(
-            self.chunks(),
-            lambda chunk: start(self, chunk, job),
-            lambda parts: merge(parts, job),
-            job.map,
-        )
+        """Merge `start` of even blocks, each small enough to work on in memory."""
 
-    def read(self, chunk: range) -> tuple[Floats, Floats]:
-        """Return the rows, with the balance columns last, and their weights."""
-        start, stop = chunk.start, chunk.stop
-        values = self._samples.read(start, stop)
-        if self._unit_cube:
-            inside = (values >= 0) & (values <= 1)
-            rule = "lie in [0, 1] for `method='paper'`"
-            self._samples.require(inside, values, start, rule)
-        if self._balance:
-            values = np.hstack([values, self._balance.read(start, stop)])
-        if not self._weights:
+        def begin(chunk: range) -> Result:
+            rows = slice(chunk.start, chunk.stop)
+            extras = tuple(array[rows] for array in per_row)
+            return start(Block(self.span[rows], *self._read(chunk), extras), job)
+
+        def join(parts: Sequence[Result]) -> Result:
+            return merge(parts, job) if len(parts) > 1 else parts[0]
+
+        most = min(tuning.CHUNK_ROWS, max(2**10, tuning.CHUNK_VALUES // self.width))
+        chunks = _divide(range(len(self.span)), -(-len(self.span) // most))
+        return fold(chunks, begin, join, job.map)
+
+    def _read(self, chunk: range) -> tuple[Floats, Floats]:
+        parts = [reader.read(chunk.start, chunk.stop) for reader in self.columns]
+        values = parts[0] if len(parts) == 1 else np.hstack(parts)
+        if self.weights is None:
             return values, np.ones(len(chunk))
-        weights = self._weights.read(start, stop)
-        self._weights.require(weights >= 0, weights, start, "not be negative")
-        return values, weights[:, 0]
+        return values, self.weights.read(chunk.start, chunk.stop)[:, 0]
 
 
 def _divide(items: Any, count: int) -> list[Any]:
@@ -105,7 +70,7 @@ def _divide(items: Any, count: int) -> list[Any]:
     return [items[total * i // count : total * (i + 1) // count] for i in range(count)]
 
 
-def fold_tree(
+def fold(
     items: Sequence[Item],
     start: Callable[[Item], Result],
     merge: Callable[[Sequence[Result]], Result],
@@ -115,7 +80,7 @@ def fold_tree(
     results: list[Result]
     if len(items) > tuning.FAN_IN**2:
         groups = _divide(items, tuning.FAN_IN)
-        results = [fold_tree(group, start, merge, mapper) for group in groups]
+        results = [fold(group, start, merge, mapper) for group in groups]
     else:
         results = mapper(start, items)
     while len(results) > 1:

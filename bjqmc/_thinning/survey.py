@@ -1,23 +1,32 @@
-"""A first pass over a user's samples: their ranges, weights and a few rows."""
+"""A first pass over a user's samples: their ranges, levels, weights and a few rows."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .._common.jobs import Job
 from .._common.types import Floats, Indices
+from .._kernel.cells import factorize
 from .._kernel.rng import derive_key
 from .._kernel.scaling import column_ranges
 from . import tuning
-from .samples import Samples, Source
+
+_TALLIED = 2**9  # levels of a column that a survey remembers
+
+
+class Tally(NamedTuple):
+    """The heaviest levels of a column, heaviest first. An empty cell is one too."""
+
+    cells: Floats
+    counts: Floats
+    masses: Floats  # the weights of their rows, over the survey's `heaviest`
 
 
 class Survey(NamedTuple):
     """What is known of some rows after one pass. Surveys of parts can be merged."""
 
     n_rows: int
+    #: The range of each column's numbers. If it has none, `low` exceeds `high`.
     low: Floats
     high: Floats
     #: The weights sum to `heaviest * relative_weight`, which might overflow.
@@ -26,53 +35,79 @@ class Survey(NamedTuple):
     #: A weighted sample: the rows with the earliest of exponential arrival times.
     reservoir: Floats
     arrivals: Floats
+    #: For each column that has text or empty cells.
+    tallies: dict[int, Tally]
 
 
 def _earliest(arrivals: Floats, width: int) -> Indices:
     """Return the positions of the rows that belong in a reservoir."""
     size = min(tuning.RESERVOIR, max(256, tuning.CHUNK_VALUES // 8 // width))
     if len(arrivals) <= size:
-        return np.arange(len(arrivals))
+        return np.arange(len(arrivals), dtype=np.int64)
     return np.flatnonzero(arrivals <= np.partition(arrivals, size)[size])[:size]
 
 
-def _survey_chunk(samples: Samples, chunk: range, job: Job, key: int) -> Survey:
-    """Check a chunk's rows and survey them."""
-    values, weights = samples.read(chunk)
+def _tally(cells: Floats, counts: Floats | None, masses: Floats) -> Tally:
+    codes, distinct = factorize(cells, True)
+    sums = [np.bincount(codes, weights=part) for part in (counts, masses)]
+    levels = np.flatnonzero(np.isnan(distinct))
+    kept = levels[np.argsort(-sums[1][levels], kind="stable")[:_TALLIED]]
+    return Tally(distinct[kept], *(total[kept].astype(np.float64) for total in sums))
+
+
+def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> Survey:
     heaviest = float(weights.max())
-    rng = np.random.default_rng(derive_key(key, 0, samples.first_row + chunk.start))
+    rng = np.random.default_rng(derive_key(key, 0, first_row))
     rows = np.flatnonzero(weights > 0)
     with np.errstate(over="ignore", under="ignore"):
         arrivals = rng.standard_exponential(len(rows)) / weights.take(rows)
-        relative_weight = float((weights / heaviest).sum()) if heaviest else 0.0
+        masses = weights / (heaviest or 1)
     kept = _earliest(arrivals, values.shape[1])
+
+    low, high = column_ranges(values)
+    tallies = {}
+    if np.isnan(values).any():
+        for column, cells in enumerate(np.ascontiguousarray(values.T)):
+            if np.isnan(cells).any():
+                low[column] = np.fmin.reduce(cells, initial=np.inf)
+                high[column] = np.fmax.reduce(cells, initial=-np.inf)
+                tallies[column] = _tally(cells, None, masses)
     return Survey(
-        len(chunk),
-        *column_ranges(values),
+        len(values),
+        low,
+        high,
         heaviest,
-        relative_weight,
+        float(masses.sum()),
         values.take(rows[kept], 0),
         arrivals[kept],
+        tallies,
     )
 
 
-def _merge_surveys(surveys: Sequence[Survey], job: Job) -> Survey:
+def merge_surveys(surveys: Sequence[Survey]) -> Survey:
     heaviest = max(survey.heaviest for survey in surveys)
+    factors = [survey.heaviest / (heaviest or 1) for survey in surveys]
     reservoir = np.concatenate([survey.reservoir for survey in surveys])
     arrivals = np.concatenate([survey.arrivals for survey in surveys])
     kept = _earliest(arrivals, reservoir.shape[1])
+
+    parts: dict[int, list[tuple[Floats, ...]]] = {}
+    relative_weight = 0.0
+    for survey, factor in zip(surveys, factors, strict=True):
+        relative_weight += factor * survey.relative_weight
+        for column, (cells, counts, masses) in survey.tallies.items():
+            with np.errstate(under="ignore"):
+                parts.setdefault(column, []).append((cells, counts, factor * masses))
     return Survey(
         sum(survey.n_rows for survey in surveys),
         np.min([survey.low for survey in surveys], axis=0),
         np.max([survey.high for survey in surveys], axis=0),
         heaviest,
-        sum(s.relative_weight * (s.heaviest / heaviest) for s in surveys if s.heaviest),
+        relative_weight,
         reservoir.take(kept, 0),
         arrivals[kept],
+        {
+            column: _tally(*map(np.concatenate, zip(*tallies, strict=True)))
+            for column, tallies in parts.items()
+        },
     )
-
-
-def survey_samples(samples: Source, key: int, job: Job) -> Survey:
-    """Check and survey all the rows, of which there is at least one."""
-    start = partial(_survey_chunk, key=key)
-    return samples.fold(start, _merge_surveys, job)

@@ -8,7 +8,7 @@ from helpers import assert_binomial, assert_gain, assert_mean
 from numpy.testing import assert_array_equal
 
 from bjqmc import partition, thin
-from bjqmc._thinning import calls, tuning
+from bjqmc._thinning import sources, tuning
 
 both_methods = pytest.mark.parametrize("method", ["tuned", "paper"])
 
@@ -163,7 +163,7 @@ def test_memory_maps_are_read_in_chunks(rng, tmp_path, monkeypatch):
     assert peak < rows.nbytes / 2  # no copy of the rows was made
     assert_array_equal(found, thin(rows, 100, sample_weight=rows[:, 0], rng=0))
 
-    monkeypatch.setattr(calls, "MAX_MAPPED_BYTES", 2**20)
+    monkeypatch.setattr(sources, "MAX_MAPPED_BYTES", 2**20)
     assert len(partition(mapped[:100], 2)) == 2
     with pytest.raises(ValueError, match=r"`samples` is a memory map.*np.asarray"):
         partition(mapped, 2)

@@ -1,0 +1,186 @@
+"""Finds the columns in whatever a user passes, without reading them."""
+
+import re
+import threading
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .cells import is_a
+
+_BAND_BYTES = 2**26  # the most that is kept of a file between two reads
+
+#: Tables that have no rows yet, with the method that gives them some.
+_LAZY = [
+    ("polars", "LazyFrame", "collect"),
+    ("pyarrow", "RecordBatchReader", "read_all"),
+    ("pyarrow.dataset", "Dataset", "to_table"),
+    ("pyarrow.parquet", "ParquetFile", "read"),
+]
+
+
+class Columns(NamedTuple):
+    """Things whose rows can be sliced, side by side.
+
+    There is one part for each column, or a single part that holds them all.
+    """
+
+    parts: list[Any]
+    shape: tuple[int, ...]
+    #: The columns' names, if they have any.
+    names: list[Any]
+    #: An array or a list. Unlike a table, it has no way to mark a cell as empty.
+    is_plain: bool = False
+
+
+class Stored:
+    """An array on disk, as h5py's and Zarr's are.
+
+    These decompress a whole chunk to read any row of it. So the rows of the file's
+    last chunk are kept for the next read.
+    """
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+        self.shape, self.dtype = tuple(array.shape), array.dtype
+        chunks = getattr(array, "chunks", None)
+        row_bytes = self.dtype.itemsize * int(np.prod(self.shape[1:], dtype=np.int64))
+        height = chunks[0] if isinstance(chunks, tuple) and chunks else 1
+        self._height = max(1, min(height, _BAND_BYTES // max(1, row_bytes)))
+        self._band: tuple[int, Any] = (-1, None)
+        self._lock = threading.Lock()
+
+    def __getitem__(self, rows: slice) -> NDArray[Any]:
+        start, stop, _ = rows.indices(self.shape[0])
+        if not self._height > stop - start > 0:
+            return np.asanyarray(self._array[start:stop])
+        firsts = range(start - start % self._height, stop, self._height)
+        with self._lock:
+            pieces = [self._cut(first, start, stop) for first in firsts]
+        return np.concatenate(pieces)
+
+    def _cut(self, first: int, start: int, stop: int) -> NDArray[Any]:
+        if self._band[0] != first:
+            self._band = (-1, None)  # free the old rows before the new ones come
+            self._band = (first, self._array[first : first + self._height])
+        return np.array(self._band[1][max(0, start - first) : stop - first])
+
+
+def check_shape(shape: tuple[int, ...], name: str) -> int:
+    """Return the number of columns of a table with this shape."""
+    if len(shape) in (1, 2) and shape[1:] != (0,):
+        return shape[1] if len(shape) == 2 else 1
+    remedy = ""
+    if len(shape) > 2 and all(shape):
+        rows = shape[0] * shape[1]
+        remedy = (
+            f" If the axes are (chain, draw, ...), pass `{name}.reshape({rows}, -1)`."
+            f" If only the first counts rows, pass `{name}.reshape({shape[0]}, -1)`."
+        )
+    raise ValueError(
+        f"`{name}` must have shape (N,) or (N, d) with d >= 1, not {shape}.{remedy}"
+    )
+
+
+def _as_column(data: Any) -> Any:
+    """Return a library's column in a form that is quick to slice, or else None."""
+    if is_a(data, "pandas", "Series", "Index"):
+        return data.to_numpy() if isinstance(data.dtype, np.dtype) else data.array
+    is_column = (
+        is_a(data, "pandas.api.extensions", "ExtensionArray")
+        or is_a(data, "polars", "Series")
+        or is_a(data, "pyarrow", "Array", "ChunkedArray")
+    )
+    return data if is_column else None
+
+
+def _named_columns(data: Any) -> list[tuple[Any, Any]] | None:
+    """Return the names and columns of a table whose columns have their own types."""
+    if is_a(data, "polars", "DataFrame"):
+        pairs = zip(data.columns, data.get_columns(), strict=True)
+    elif is_a(data, "pyarrow", "Table", "RecordBatch"):
+        pairs = zip(data.schema.names, data.columns, strict=True)
+    elif isinstance(data, Mapping) or (hasattr(data, "iloc") and data.ndim == 2):
+        return list(data.items())
+    else:
+        return None
+    # Arrow and Parquet store the unnamed index of a pandas frame as a column.
+    return [pair for pair in pairs if not re.fullmatch(r"__index_level_\d+__", pair[0])]
+
+
+def _as_array(data: Any, name: str) -> Any:
+    if isinstance(data, np.ndarray):
+        return data
+    if sparse.issparse(data):
+        raise ValueError(f"`{name}` must be dense. Convert it with `.toarray()`.")
+    for module, kind, method in _LAZY:
+        if is_a(data, module, kind):
+            raise ValueError(
+                f"`{name}` is a {kind}, whose rows have no positions yet. Pass "
+                f"`{name}.{method}()`."
+            )
+    if is_a(data, "h5py", "Dataset") or is_a(data, "zarr", "Array"):
+        return Stored(data)
+    try:
+        array = np.asanyarray(data)
+    except ValueError as error:
+        raise ValueError(f"`{name}` must have rows of equal length.") from error
+    if array.dtype == object and not array.ndim:
+        raise ValueError(
+            f"`{name}` must be an array, a list or a table, not {type(data).__name__}."
+        )
+    if isinstance(data, list | tuple):
+        if array.dtype.kind in "SU":  # one word turns every number into text
+            return np.asarray(data, dtype=object)
+        if array.ndim > 1 and any(isinstance(row, np.ma.MaskedArray) for row in data):
+            return np.ma.asarray(data)
+    return array
+
+
+def _as_vector(data: Any, label: Any, name: str) -> tuple[Any, int]:
+    """Return one column of a table, and its length."""
+    if (column := _as_column(data)) is not None:
+        return column, len(column)
+    array = _as_array(data, name)
+    if len(array.shape) != 1:
+        raise ValueError(
+            f"The columns of `{name}` must be vectors, but {label!r} has shape "
+            f"{array.shape}. Give each of its columns a name of its own."
+        )
+    return array, array.shape[0]
+
+
+def find_columns(data: Any, name: str) -> Columns:
+    """Return the columns of the argument `name`."""
+    if isinstance(data, Columns):
+        return data
+    if (column := _as_column(data)) is not None:
+        label = getattr(data, "name", None)
+        return Columns([column], (len(column),), [] if label in (None, "") else [label])
+    if (pairs := _named_columns(data)) is not None:
+        if not pairs:
+            raise ValueError(f"`{name}` must have columns.")
+        vectors = [_as_vector(column, label, name) for label, column in pairs]
+        if len(lengths := sorted({length for _, length in vectors})) > 1:
+            raise ValueError(f"The columns of `{name}` differ in length: {lengths}.")
+        parts, names = [part for part, _ in vectors], [label for label, _ in pairs]
+        return Columns(parts, (lengths[0], len(parts)), names)
+    array = _as_array(data, name)
+    return describe_array(array, name)
+
+
+def describe_array(array: Any, name: str) -> Columns:
+    """Return the columns of an array, which are its fields if it has any."""
+    shape, fields = tuple(array.shape), array.dtype.names
+    if not fields:
+        check_shape(shape, name)
+        return Columns([array], shape, [], not isinstance(array, np.ma.MaskedArray))
+    if shape[1:] not in ((), (1,)) or not shape:
+        raise ValueError(
+            f"`{name}` has fields, so it must have shape (N,), not {shape}. Pass "
+            f"`{name}.reshape(-1)`."
+        )
+    return Columns([array], (shape[0], len(fields)), list(fields))
