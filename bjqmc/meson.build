@@ -1,4 +1,5 @@
-py.install_sources('__init__.py', '__main__.py', 'py.typed', subdir: 'bjqmc')
+py.install_sources('__init__.py', '__main__.py', 'py.typed', 'qmcpy.py',
+                   subdir: 'bjqmc')
 
 parts = [
   '_command', '_common', '_engine', '_halving', '_tables', '_thinning', 'variation'

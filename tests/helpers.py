@@ -1,5 +1,8 @@
 """Checks that several test modules use."""
 
+import doctest
+import inspect
+import re
 import subprocess
 import sys
 
@@ -55,3 +58,22 @@ def run_python(*arguments, **options):
     )
     assert done.returncode == 0, done.stderr.decode()
     return done.stdout
+
+
+def examples(page):
+    return re.findall(r"^```pycon\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def _check_examples(text, name):
+    test = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted
+    assert not failed
+
+
+def check_docstring(item):
+    _check_examples(inspect.getdoc(item).split("Examples\n--------")[1], item.__name__)
+
+
+def check_page(page):
+    _check_examples("\n".join(examples(page)), page.name)

@@ -1,17 +1,18 @@
 """The examples in the docstrings, the README and the manual."""
 
-import doctest
-import inspect
 import re
 from pathlib import Path
 
 import pytest
+from helpers import check_docstring, check_page, examples
 
 import bjqmc
 from bjqmc import BansalJiang, variation
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# tests/clients runs the page that needs the slow clients.
+RUN_HERE = [page for page in PAGES if examples(page) and page.name != "clients.md"]
 PUBLIC = [
     *(getattr(bjqmc, name) for name in bjqmc.__all__ if name != "variation"),
     *(getattr(variation, name) for name in variation.__all__),
@@ -19,27 +20,16 @@ PUBLIC = [
 ]
 
 
-def examples(page):
-    return re.findall(r"^```pycon\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-def check_examples(text, name):
-    test = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
-    failed, attempted = doctest.DocTestRunner().run(test)
-    assert attempted
-    assert not failed
-
-
 @pytest.mark.parametrize("item", PUBLIC, ids=lambda item: item.__qualname__)
 def test_docstring(item):
-    check_examples(inspect.getdoc(item).split("Examples\n--------")[1], item.__name__)
+    check_docstring(item)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
-@pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", RUN_HERE, ids=lambda page: page.name)
 def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    check_examples("\n".join(examples(page)), page.name)
+    check_page(page)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

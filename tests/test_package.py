@@ -40,7 +40,7 @@ def test_unbuilt_checkout_says_what_to_run():
 
 def test_public_names():
     public = [name for name in vars(bjqmc) if not name.startswith("_")]
-    assert sorted(public) == bjqmc.__all__
+    assert sorted({*public} - {"qmcpy"}) == bjqmc.__all__
 
 
 def imported_parts(path):
