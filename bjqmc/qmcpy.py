@@ -6,16 +6,17 @@ from typing import Any, Self
 import numpy as np
 
 from ._common.arguments import check_integer
-from ._common.extras import import_extra
+from ._common.extras import missing_extra
 from ._common.types import Floats, Indices, Integer
 from ._engine import BansalJiang
 
-import_extra("qmcpy", "qmcpy", "`bjqmc.qmcpy`")
-
-from qmcpy.discrete_distribution.abstract_discrete_distribution import (
-    AbstractLDDiscreteDistribution,
-)
-from qmcpy.util import ParameterError
+try:
+    from qmcpy.discrete_distribution.abstract_discrete_distribution import (
+        AbstractLDDiscreteDistribution,
+    )
+    from qmcpy.util import ParameterError
+except ImportError as error:
+    raise missing_extra("qmcpy", "qmcpy", "`bjqmc.qmcpy`") from error
 
 __all__ = ["BansalJiangPoints"]
 

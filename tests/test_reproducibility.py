@@ -1,7 +1,6 @@
 """The same seed gives the same result on every path, and through a pickle."""
 
 import copy
-import hashlib
 import pickle
 from pathlib import Path
 
@@ -9,38 +8,10 @@ import numpy as np
 import pytest
 from helpers import MODES, run_python
 from numpy.testing import assert_array_equal
+from pinned import PINNED, digest
 from scipy import integrate
 
-from bjqmc import BansalJiang, partition, thin, triplet_walk
-
-ROWS = np.random.default_rng(0).random((70_000, 3))
-
-# Each call with the digest of this release's result. They change with the tuning.
-PINNED = {
-    "sequence": (
-        lambda w: BansalJiang(10, rng=1).random(6000, workers=w),
-        "73f985052359",
-    ),
-    "sets": (
-        lambda w: BansalJiang(3, set_size=300, rng=1).random(600, workers=w),
-        "2514c9ff61ae",
-    ),
-    "paper": (
-        lambda w: BansalJiang(2, set_size=90, method="paper", rng=1).random(
-            900, workers=w
-        ),
-        "a42dbcd555fc",
-    ),
-    "thin": (
-        lambda w: thin(ROWS, 333, sample_weight=ROWS[:, 0], rng=1, workers=w),
-        "8391800ae3f1",
-    ),
-    "partition": (
-        lambda w: np.hstack(partition(ROWS, 3, rng=1, workers=w)),
-        "406b9c8c521b",
-    ),
-    "walk": (lambda w: triplet_walk(ROWS, rng=1), "1f466301a8b6"),
-}
+from bjqmc import BansalJiang
 
 # Stored once, at position 5. Every later release must open them: never rewrite them.
 STORED = {
@@ -51,10 +22,6 @@ STORED = {
         {"d": 2, "rng": 4, "optimization": "random-cd", "progress": True},
     ]
 }
-
-
-def digest(array):
-    return hashlib.sha256(array.tobytes()).hexdigest()[:12]
 
 
 @pytest.mark.usefixtures("cpu_path")

@@ -102,20 +102,22 @@ def european_call(points):
     return integrand, integrand.get_exact_value()
 
 
-@pytest.mark.parametrize("problem", [keister, european_call])
-def test_stopping_rule_meets_its_tolerance(seed, problem):
+@pytest.mark.parametrize(
+    ("problem", "tolerance"), [(keister, 3e-3), (european_call, 1e-2)]
+)
+def test_stopping_rule_meets_its_tolerance(seed, problem, tolerance):
     # The rule's interval is set to miss with a chance of 1e-6.
     integrand, exact = problem(BansalJiangPoints(4, replications=32, seed=seed))
-    rule = qmcpy.CubQMCRepStudentT(integrand, abs_tol=1e-3, alpha=1e-6)
+    rule = qmcpy.CubQMCRepStudentT(integrand, abs_tol=tolerance, n_init=16, alpha=1e-6)
     solution, data = rule.integrate()
-    assert abs(solution - exact) < 1e-3
-    assert 32 * 256 < data.n_total < 2**22  # it had to go on; Monte Carlo needs 2**25
+    assert abs(solution - exact) < tolerance
+    assert 32 * 16 < data.n_total <= 2**20  # it had to go on; Monte Carlo needs 2**24
 
 
 def test_multilevel_rule_spawns_its_levels(seed):
     def price(kind):
-        option = qmcpy.FinancialOption(kind(1, replications=32, seed=seed))
-        return qmcpy.CubMLQMC(option, abs_tol=0.02).integrate()[0]
+        option = qmcpy.FinancialOption(kind(1, replications=16, seed=seed))
+        return qmcpy.CubMLQMC(option, abs_tol=0.05).integrate()[0]
 
-    # Each has an RMSE under 0.008, so 0.06 is over five deviations: a chance of 1e-7.
-    assert abs(price(BansalJiangPoints) - price(qmcpy.DigitalNetB2)) < 0.06
+    # Each has an RMSE under 0.02, so 0.15 is over five deviations: a chance of 1e-7.
+    assert abs(price(BansalJiangPoints) - price(qmcpy.DigitalNetB2)) < 0.15

@@ -40,6 +40,15 @@ def test_missing_extras_are_named(capsys, monkeypatch):
     assert "[plot]" in capsys.readouterr().err
 
 
+def test_missing_qmcpy_is_named(monkeypatch):
+    for name in ["qmcpy", *(m for m in sys.modules if m.startswith("qmcpy."))]:
+        monkeypatch.setitem(sys.modules, name, None)
+    monkeypatch.delitem(sys.modules, "bjqmc.qmcpy", raising=False)
+    with pytest.raises(ImportError, match=r"\[qmcpy\]"):
+        import bjqmc.qmcpy  # noqa: F401
+
+
 def test_core_imports_no_extra():
     loaded = run_python("-c", "import sys, bjqmc.__main__; print(*sys.modules)").split()
-    assert not {b"dask", b"matplotlib", b"pandas", b"polars", b"tqdm"} & set(loaded)
+    extras = b"dask h5py matplotlib pandas polars pyarrow qmcpy tqdm xarray zarr"
+    assert not set(extras.split()) & set(loaded)
