@@ -121,8 +121,8 @@ class Halver:
         return order, self.sign(runs)
 
     def _pair_again(self, runs: Runs, is_paired: bool) -> Indices | None:
-        if is_paired:  # these are all the rows, as `pair` left them
-            return None
+        if is_paired and not self.signer.pairs_roughly:
+            return None  # these are all the rows, as `pair` left them
         return self.signer.pair_again(self.points, runs, self.job)
 
     def split(
@@ -152,7 +152,8 @@ class Halver:
 
         if not paired:
             self.pair(runs.child(0))
-        if np.array_equal(2 * first_sizes, sizes):  # one halving, with nothing to round
+        is_even = np.array_equal(2 * first_sizes, sizes)
+        if is_even and not self.signer.pairs_roughly:  # one halving, nothing to round
             first = np.arange(0, len(rows), 2) + (self.sign(runs.child(1)) < 0)
             second = first ^ 1
         else:

@@ -17,6 +17,8 @@ class Signer(ABC):
 
     #: The most pairs signed by one walk. It bounds a kernel call's time and memory.
     segment: int
+    #: Whether `pair` leaves the close pairing to `pair_again`, before every halving.
+    pairs_roughly = False
 
     def __init__(self, weights: Floats) -> None:
         self.weights = weights
@@ -32,6 +34,10 @@ class Signer(ABC):
         fresh = replace(runs, rows=np.arange(len(runs.rows), dtype=np.int64))
         self.pair(points.take(runs.rows, 0), fresh, job)
         return fresh.rows
+
+    def features(self, points: Points, count: int) -> Points:
+        """Return up to `count` of the heaviest features whose sums are balanced."""
+        return points[:, :count]
 
     @abstractmethod
     def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:

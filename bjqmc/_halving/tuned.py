@@ -39,6 +39,9 @@ class TunedSigner(Signer):
         self._fewest = fewest
         self.segment = min(2**15, max(2**8, 2**25 // max(1, len(table))))
 
+    def features(self, points: Points, count: int) -> Points:
+        return Terms(self._table[:count])(points)[:, :count]
+
     def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
         stake = runs.stake
         pairs = int(np.diff(walks).max())
