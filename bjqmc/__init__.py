@@ -10,7 +10,14 @@ __path__ = _extend_path(__path__, __name__)
 from . import _kernel, variation  # noqa: F401 (first, to say if it is not built)
 from ._engine import BansalJiang
 from ._halving.walk import triplet_walk
-from ._thinning import partition, thin
+from ._thinning import balanced_order, partition, thin
 
-__all__ = ["BansalJiang", "partition", "thin", "triplet_walk", "variation"]
+__all__ = [
+    "BansalJiang",
+    "balanced_order",
+    "partition",
+    "thin",
+    "triplet_walk",
+    "variation",
+]
 __version__ = _version("bjqmc")

@@ -152,8 +152,7 @@ class Halver:
 
         if not paired:
             self.pair(runs.child(0))
-        is_even = np.array_equal(2 * first_sizes, sizes)
-        if is_even and not self.signer.pairs_roughly:  # one halving, nothing to round
+        if self._is_one_halving(first_sizes, sizes):
             first = np.arange(0, len(rows), 2) + (self.sign(runs.child(1)) < 0)
             second = first ^ 1
         else:
@@ -167,6 +166,10 @@ class Halver:
         finer = np.repeat(nodes, 2)[:-1]
         finer[1::2] = middles
         return _drop_repeats(finer)
+
+    def _is_one_halving(self, first_sizes: Indices, sizes: Indices) -> bool:
+        """Return whether a split need only sign the pairs, with nothing to round."""
+        return np.array_equal(2 * first_sizes, sizes) and not self.signer.pairs_roughly
 
     def split_fully(
         self, sets: Sets, nodes: Indices, stake: float | None = None

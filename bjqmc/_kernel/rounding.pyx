@@ -12,6 +12,7 @@ cdef enum:
     LANES = 8  # sums of a dot product, in a fixed order
     NEAR = 32  # how far from an item, in their order, half of its partners are
     TRIES = 8  # draws to find an item in a set that has too much of a label
+    MAX_PATIENCE = 1024
     NOBODY = -1  # the partner of an item that moves alone
 
 
@@ -101,7 +102,8 @@ cdef class Exchange:
     cdef int64_t[:, ::1] counts
     cdef float[:, ::1] sums
     cdef float[::1] nothing
-    cdef Py_ssize_t n_sets, label, idle
+    cdef move_t detours[MAX_PATIENCE]  # what undoes the moves since the last gain
+    cdef Py_ssize_t n_sets, label, idle, n_detours
     cdef int64_t smallest, largest
     cdef uint64_t state
 
@@ -237,7 +239,6 @@ cdef class Exchange:
         cdef Py_ssize_t count = self.sets.shape[0], entry, turn
         cdef Py_ssize_t reach = min(count, 2 * NEAR)
         cdef Py_ssize_t near = max(0, min(item - NEAR, count - reach))
-        cdef bint is_better
         for entry in range(self.first(item), self.stop(item)):
             self.held[self.labels[entry]] = self.amounts[entry]
         for turn in range(tries):
@@ -248,15 +249,14 @@ cdef class Exchange:
             if not self.fits(&move):
                 continue
             move.label_cost = self.label_cost(&move)
-            if labels_first and move.label_cost > min(best.label_cost, 0):
-                continue
+            if labels_first:  # any gain comes before none, and no loss is taken
+                move.label_cost = (move.label_cost > 0) - (move.label_cost < 0)
+                if move.label_cost > min(best.label_cost, 0):
+                    continue
             move.feature_cost = self.feature_cost(&move)
-            if labels_first and move.label_cost < best.label_cost:
-                is_better = True
-            else:
-                is_better = (move.label_cost - best.label_cost
-                             < best.feature_cost - move.feature_cost)
-            if is_better:
+            if (labels_first and move.label_cost < best.label_cost
+                    or move.label_cost + move.feature_cost
+                    < best.label_cost + best.feature_cost):
                 best = move
         for entry in range(self.first(item), self.stop(item)):
             self.held[self.labels[entry]] = 0
@@ -284,8 +284,10 @@ cdef class Exchange:
         """Lower the cost of the labels alone. Features only break ties.
 
         Return whether that is over: all labels are even, or `patience` steps in a
-        row gained nothing. Moves that gain nothing are made too, to cross plateaus.
+        row gained nothing. Moves that gain nothing are made too, to cross plateaus,
+        and are taken back if they lead nowhere.
         """
+        patience = min(patience, MAX_PATIENCE)
         cdef Py_ssize_t item = 0
         cdef move_t move
         with nogil:
@@ -294,17 +296,32 @@ cdef class Exchange:
                 if item == NOBODY:
                     break
                 move = self.best_move(item, tries, True)
-                if move.label_cost <= 0:
+                if move.label_cost < 0:
                     self.apply(&move)
-                self.idle = 0 if move.label_cost < 0 else self.idle + 1
+                    self.idle = self.n_detours = 0
+                else:
+                    self.idle += 1
+                    if move.label_cost == 0:
+                        self.detours[self.n_detours] = move
+                        self.detours[self.n_detours].target = self.sets[item]
+                        self.n_detours += 1
+                        self.apply(&move)
                 steps -= 1
+            while self.idle >= patience and self.n_detours:
+                self.n_detours -= 1
+                self.apply(&self.detours[self.n_detours])
         return item == NOBODY or self.idle >= patience
 
-    def descend(self, Py_ssize_t steps, int tries):
-        """Lower the whole cost, by trying to move `steps` random items."""
+    def descend(self, Py_ssize_t steps, int tries, bint labels_first):
+        """Lower the whole cost, by trying to move `steps` random items.
+
+        With `labels_first`, no gain in the features pays for a loss in the labels.
+        """
+        cdef Py_ssize_t item
         cdef move_t move
         with nogil:
             for _ in range(steps):
-                move = self.best_move(self.below(self.sets.shape[0]), tries, False)
+                item = self.below(self.sets.shape[0])
+                move = self.best_move(item, tries, labels_first)
                 if move.label_cost + move.feature_cost < 0:
                     self.apply(&move)

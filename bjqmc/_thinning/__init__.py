@@ -1,5 +1,5 @@
 """Halving of samples that a user already has: read, survey, embed, reduce."""
 
-from .calls import partition, thin
+from .calls import balanced_order, partition, thin
 
-__all__ = ["partition", "thin"]
+__all__ = ["balanced_order", "partition", "thin"]

@@ -1,5 +1,6 @@
-"""`thin` and `partition`: halving applied to samples that a user already has."""
+"""The public calls: halving applied to samples that a user already has."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,30 @@ from .._common.arguments import (
 )
 from .._common.jobs import Job
 from .._common.types import Indices, Integer, Method, Seed
-from .._halving.halver import Halver, Sets
-from .._halving.paper import box_depth
+from .._halving.halver import Halver
+from .._halving.stratified import StratifiedHalver
 from .._kernel.rng import derive_key
-from .reduction import Reducer
-from .sources import open_source
+from .groups import read_groups, split_groups
+from .order import TYPICAL_SIZE, order_rows
+from .reduction import Reducer, capped_chances
+from .sets import split_rows
+from .sources import Source, open_source
+from .strata import read_strata
+
+MAX_DRAWS = 2**27  # where they outnumber the rows: 1 GiB of positions
+
+
+def _check_count(name: str, count: int, n_rows: int, remedy: str = "") -> None:
+    if count > n_rows:
+        raise ValueError(
+            f"`{name}={count}` exceeds the {n_rows} rows of `samples`.{remedy}"
+        )
+
+
+def _halver(rows: Source, method: Method, size: int, key: int, job: Job) -> Halver:
+    """Return a halver that holds all the rows, for sets of `size`."""
+    embed = rows.embedding(rows.survey(key, job), method, size, key)
+    return Halver(embed.signer, rows.points(embed, job), job)
 
 
 def thin(
@@ -28,8 +48,10 @@ def thin(
     *,
     method: Method = "tuned",
     sample_weight: ArrayLike | None = None,
-    axis_weights: ArrayLike | None = None,
+    axis_weights: ArrayLike | Mapping[Any, float] | None = None,
     balance: Any = None,
+    stratify: Any = None,
+    distinct: bool = False,
     rng: Seed = None,
     workers: Integer = 1,
     progress: bool = False,
@@ -41,24 +63,38 @@ def thin(
 
     Parameters
     ----------
-    samples : array_like of shape (N, d) or (N,)
-        Finite real numbers from any distribution: an array, a list, or a pandas or
-        Polars frame. A memory-mapped array is read in chunks. A Dask array is
-        thinned on the current Dask scheduler.
+    samples : array_like or table of shape (N, d) or (N,)
+        The rows: an array, a list, or a pandas, Polars or Arrow table. Text,
+        categories and booleans are balanced as levels, dates and durations as
+        numbers, and an empty cell as a value of its own. NaN in a plain array, and
+        infinity anywhere, are refused. An xarray or ArviZ posterior is thinned over
+        its draws, counted chain by chain. Memory maps, h5py and Zarr arrays are read
+        in chunks. Dask arrays and DataFrames are thinned on the current scheduler.
     n : int
-        Number of rows to choose, from 0 to ``N``.
+        Number of rows to choose, from 0 to ``N``. With `sample_weight` it may exceed
+        ``N``, up to ``2**27``.
     method : {"tuned", "paper"}, optional
-        "tuned", the default, balances polynomials of the columns' ranks and values.
-        "paper" balances dyadic boxes, for points in a unit cube of low dimension.
+        "tuned", the default, balances the columns' moments and local shares.
+        "paper" balances dyadic boxes, for points in a unit cube.
     sample_weight : array_like of shape (N,), optional
         Non-negative weights ``w``. A row's expected count is then
         ``n * w / sum(w)``, and it repeats only where that exceeds 1. Average over
         the chosen rows without weights.
-    axis_weights : array_like of shape (d,), optional
-        The relative importance of each column. A weight of 0 ignores it.
+    axis_weights : array_like of shape (d,) or mapping, optional
+        The relative importance of each column, in order or by name. Columns that a
+        mapping leaves out have weight 1. A column of weight 0 may hold anything.
     balance : array_like of shape (N, k) or (N,), optional
         Further columns whose means should be matched closely, such as a cheap
         model's predictions of an expensive one.
+    stratify : array_like of shape (N,) or (N, k), optional
+        Labels of any type. Each class gets its share, rounded up or down: the sum of
+        its rows' expected counts. In a matrix, such as one of yes/no labels, so does
+        the rarest label, and the others as nearly as a search can find, rarer ones
+        first. Labels are held in memory.
+    distinct : bool, optional
+        Take no row twice. Expected counts are capped at 1, and the other rows share
+        the rest in proportion to `sample_weight`. A capped row then counts for less
+        than its weight in a plain average. The weights are held in memory.
     rng : int, Generator, RandomState or other seed, optional
         Anything that `numpy.random.default_rng` takes, or a ``RandomState``.
     workers : int, optional
@@ -75,12 +111,13 @@ def thin(
     Raises
     ------
     ValueError
-        If a value is missing, infinite or not a number, or a shape is wrong. The
-        message names the argument, the row and the column.
+        If a value cannot be used, or a shape is wrong. The message names the
+        argument, the row and the column.
 
     See Also
     --------
     partition : Divide all the rows into balanced sets.
+    balanced_order : Choose rows without fixing their number.
 
     Examples
     --------
@@ -95,6 +132,7 @@ def thin(
     n = check_integer(n, "n", 0)
     check_method(method)
     job = Job(check_workers(workers), check_flag(progress, "progress"))
+    distinct = check_flag(distinct, "distinct")
     rows = open_source(
         samples,
         balance=balance,
@@ -102,18 +140,28 @@ def thin(
         axis_weights=axis_weights,
         unit_cube=method == "paper",
     )
-    if n > rows.n_rows:
-        raise ValueError(f"`n={n}` exceeds the {rows.n_rows} rows of `samples`.")
-    if method == "paper":
-        box_depth(n, len(rows.weights))
+    if distinct or not rows.n_rows:
+        _check_count("n", n, rows.n_rows)
+    elif sample_weight is None:
+        _check_count("n", n, rows.n_rows, " Rows repeat only with `sample_weight`.")
+    elif n > max(rows.n_rows, MAX_DRAWS):
+        raise ValueError(
+            f"`n={n}` exceeds both the {rows.n_rows} rows of `samples` and the limit "
+            f"of {MAX_DRAWS:,} draws."
+        )
+    strata = read_strata(stratify, rows.n_rows)
     key = root_key(draw_entropy(rng))
     if not rows.n_rows:
         return np.empty(0, np.int64)
     with job:
+        chances = None
+        if distinct and sample_weight is not None:
+            chances = capped_chances(rows.sample_weights(job), n)
         job.expect(rows.n_rows)
         survey = rows.survey(key, job)
-        embed = rows.embedding(survey, method, n, key)
-        return Reducer(survey, embed, n, key).thin(rows, job)
+        embed = rows.embedding(survey, method, min(n, rows.n_rows), key)
+        classes, labels = strata or (None, None)
+        return Reducer(survey, embed, n, labels, key).thin(rows, chances, classes, job)
 
 
 def partition(
@@ -121,72 +169,147 @@ def partition(
     n_sets: Integer,
     *,
     method: Method = "tuned",
-    axis_weights: ArrayLike | None = None,
+    axis_weights: ArrayLike | Mapping[Any, float] | None = None,
     balance: Any = None,
+    stratify: Any = None,
+    groups: Any = None,
     rng: Seed = None,
     workers: Integer = 1,
     progress: bool = False,
 ) -> list[Indices]:
     """Divide the rows into `n_sets` sets, each of which resembles the whole.
 
-    Every row is used once, and the sets' sizes differ by one at most. A row's
-    chance to be in a set is that set's share of the rows.
+    Every row is used once. Without `groups`, the sets' sizes differ by one at most,
+    and a row's chance to be in a set is that set's share of the rows.
 
     Parameters
     ----------
-    samples : array_like of shape (N, d) or (N,)
-        As for `thin`, but all rows are held in memory. Dask arrays, and memory
+    samples : array_like or table of shape (N, d) or (N,)
+        As for `thin`, but all rows are held in memory. Dask collections, and memory
         maps of over 256 MiB, are refused.
     n_sets : int
         Number of sets, from 1 to ``N``.
-    method, axis_weights, balance, rng, workers, progress : optional
+    method, axis_weights, balance : optional
+        As for `thin`.
+    stratify : array_like of shape (N,) or (N, k), optional
+        As for `thin`, in every set. A class's share of a set is its size times that
+        set's share of the rows. With `groups`, the counts are as even as a search can
+        make them.
+    groups : array_like of shape (N,), optional
+        Labels of any type. Rows with the same one stay together. The sets' sizes
+        differ by the largest group at most, and a row's chance to be in a set is
+        ``1 / n_sets``. Only for the tuned method.
+    rng, workers, progress : optional
         As for `thin`.
 
     Returns
     -------
     sets : list of ndarray
-        The positions of each set's rows, in increasing order. Larger sets are first.
+        The positions of each set's rows, in increasing order. Larger sets are first,
+        but with `groups` the sets are in random order.
 
     See Also
     --------
     thin : Choose one balanced subset, faster and in bounded memory.
+
+    Notes
+    -----
+    This is for trial arms, batches and shards, not for cross-validation. Neighbours
+    land in different sets, so a model's error on one set is lower than on new rows.
 
     Examples
     --------
     >>> import numpy as np
     >>> from bjqmc import partition
     >>> rows = np.random.default_rng(0).exponential(size=(1000, 2))
-    >>> [len(fold) for fold in partition(rows, 3, rng=0)]
+    >>> [len(arm) for arm in partition(rows, 3, rng=0)]
     [334, 333, 333]
+    >>> is_rare = np.arange(1000) < 8
+    >>> [int(is_rare[arm].sum()) for arm in partition(rows, 4, stratify=is_rare)]
+    [2, 2, 2, 2]
     """
     n_sets = check_integer(n_sets, "n_sets", 1)
     check_method(method)
+    if groups is not None and method == "paper":
+        raise ValueError(
+            "`groups` needs `method='tuned'`: the paper's method halves single points."
+        )
     job = Job(check_workers(workers), check_flag(progress, "progress"))
-    table = open_source(
+    rows = open_source(
         samples,
         balance=balance,
         axis_weights=axis_weights,
         unit_cube=method == "paper",
         in_memory="partition",
     )
-    if n_sets > table.n_rows:
-        raise ValueError(
-            f"`n_sets={n_sets}` exceeds the {table.n_rows} rows of `samples`."
-        )
-    size, n_larger = divmod(table.n_rows, n_sets)
-    if method == "paper":
-        box_depth(size, len(table.weights))
+    _check_count("n_sets", n_sets, rows.n_rows)
+    strata = read_strata(stratify, rows.n_rows)
+    if groups is not None:
+        groups = read_groups(groups, rows.n_rows, n_sets, strata)
     key = root_key(draw_entropy(rng))
-
-    sets = np.arange(n_sets + 1)
-    edges = size * sets + np.minimum(sets, n_larger)
-    rows, nodes = np.arange(table.n_rows), np.array([0, n_sets])
     with job:
-        job.expect((n_sets - 1).bit_length())
-        embed = table.embedding(table.survey(key, job), method, size, key)
-        halver = Halver(embed.signer, table.points(embed, job), job)
-        unfinished = Sets(rows, edges, derive_key(key, 2))
-        while len(nodes) <= n_sets:
-            nodes = halver.split(unfinished, nodes)
-            job.advance(1)
-    return [np.sort(part) for part in np.split(rows, edges[1:-1])]
+        halver = _halver(rows, method, rows.n_rows // n_sets, key, job)
+        if groups is not None:
+            return split_groups(halver, groups, strata, n_sets, derive_key(key, 2))
+        if strata:
+            halver = StratifiedHalver(halver.signer, halver.points, job, *strata)
+        return split_rows(halver, n_sets, derive_key(key, 2))
+
+
+def balanced_order(
+    samples: Any,
+    n: "Integer | None" = None,
+    *,
+    axis_weights: ArrayLike | Mapping[Any, float] | None = None,
+    balance: Any = None,
+    rng: Seed = None,
+    workers: Integer = 1,
+    progress: bool = False,
+) -> Indices:
+    """Order the rows so that every prefix resembles the whole.
+
+    Run a costly model on the rows in this order, and stop when time runs out. Each
+    row is equally likely at each place, so an average over a prefix is unbiased.
+
+    Parameters
+    ----------
+    samples : array_like or table of shape (N, d) or (N,)
+        As for `partition`.
+    n : int, optional
+        Return only the first `n` positions, which is faster. For the same seed, they
+        are the start of the whole order, so more can be asked for later.
+    axis_weights, balance, rng, workers, progress : optional
+        As for `thin`.
+
+    Returns
+    -------
+    indices : ndarray of shape (n,) or (N,)
+        Positions of distinct rows. Prefixes whose length is a power of two are best.
+
+    See Also
+    --------
+    thin : Choose a number of rows that is known in advance, with a smaller error.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bjqmc import balanced_order
+    >>> draws = np.random.default_rng(0).normal(size=(10_000, 3))
+    >>> now = balanced_order(draws, 50, rng=0)
+    >>> later = balanced_order(draws, 100, rng=0)
+    >>> bool((later[:50] == now).all())
+    True
+    """
+    count = None if n is None else check_integer(n, "n", 0)
+    job = Job(check_workers(workers), check_flag(progress, "progress"))
+    rows = open_source(
+        samples, balance=balance, axis_weights=axis_weights, in_memory="balanced_order"
+    )
+    count = rows.n_rows if count is None else count
+    _check_count("n", count, rows.n_rows)
+    key = root_key(draw_entropy(rng))
+    if not rows.n_rows:
+        return np.empty(0, np.int64)
+    with job:
+        halver = _halver(rows, "tuned", min(rows.n_rows, TYPICAL_SIZE), key, job)
+        return order_rows(halver, count, derive_key(key, 2))

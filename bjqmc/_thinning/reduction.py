@@ -4,6 +4,7 @@ Each row starts with its expected count as its mass. Every step keeps each mass'
 expectation, so the chances are exact however the rows are cut into chunks.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from .._common.jobs import Job
 from .._common.types import Floats, Indices, Points
 from .._halving.halver import Halver, count_digits
 from .._halving.runs import Runs
+from .._halving.stratified import Labels, StratifiedHalver
 from .._kernel.rng import derive_key
 from . import tuning
 from .coding import CodedEmbedding
@@ -22,41 +24,82 @@ from .sources import Source
 from .survey import Survey
 
 
+def capped_chances(weights: Floats, n: int) -> Floats:
+    """Return chances that sum to `n`: in proportion to `weights`, but 1 at most."""
+    if n > (count := np.count_nonzero(weights)):
+        raise ValueError(
+            f"`distinct=True` needs `n={n}` rows of positive `sample_weight`, but "
+            f"there are {count}. Lower `n`, or let rows repeat."
+        )
+    if n in (0, count):
+        return (weights > 0) * float(n > 0)
+    ranked = np.partition(weights, -n)
+    ranked[-n:].sort()
+
+    def relative_sum(capped: int) -> float:
+        """Return the sum of the other weights, in units of their largest."""
+        return float((ranked[: len(ranked) - capped] / ranked[-1 - capped]).sum())
+
+    with np.errstate(under="ignore", over="ignore"):
+        capped = bisect_left(range(n - 1), True, key=lambda c: relative_sum(c) >= n - c)
+        scale = (n - capped) / relative_sum(capped)
+        chances: Floats = np.minimum(1, weights / ranked[-1 - capped] * scale)
+    chances[weights > ranked[-1 - capped]] = 1
+    return chances
+
+
 class Survivors(NamedTuple):
     """What is left of the rows in `span`."""
 
     span: range
-    chosen: Indices  # rows that are taken for certain, as many times as they are
+    chosen: Indices  # rows that are taken for certain
+    counts: Indices  # and how many times each is
     rows: Indices  # rows still undecided, with their points and fractional masses
     points: Points
     mass: Floats
+    classes: Indices  # empty without strata
 
 
 class Reducer:
     """The steps that thin surveyed rows to `n`. Each is a pure function."""
 
     def __init__(
-        self, survey: Survey, embedding: CodedEmbedding, n: int, key: int
+        self,
+        survey: Survey,
+        embedding: CodedEmbedding,
+        n: int,
+        labels: Labels | None,
+        key: int,
     ) -> None:
         self._embedding = embedding
         self._n = n
         self._n_rows = survey.n_rows
         self._heaviest = survey.heaviest
         self._relative_weight = survey.relative_weight
-        self._digits = count_digits(survey.n_rows)
+        self._digits = count_digits(max(n, survey.n_rows))
         self._key = key
+        self._labels = labels
 
-    def thin(self, samples: Source, job: Job) -> Indices:
-        """Return the chosen rows in increasing order."""
-        survivors = samples.fold(self._start, self._merge, job)
-        return np.sort(self._reduce(survivors, 0, job).chosen)
+    def thin(
+        self, samples: Source, chances: Floats | None, classes: Indices | None, job: Job
+    ) -> Indices:
+        """Return the chosen rows in order. `chances` stand in for the weights."""
+        per_row = [np.empty(0) if a is None else a for a in (chances, classes)]
+        survivors = samples.fold(self._start, self._merge, job, per_row)
+        _, chosen, counts, *_ = self._reduce(survivors, 0, job)
+        if self._n <= self._n_rows:
+            return np.sort(np.repeat(chosen, counts))
+        order = np.argsort(chosen, kind="stable")  # fewer to sort than the repeats
+        return np.repeat(chosen[order], counts[order])
 
     def _start(self, block: Block, job: Job) -> Survivors:
-        span, values, weights, _ = block
-        with np.errstate(under="ignore"):
-            mass = weights / self._heaviest * self._n / self._relative_weight
-        rows = np.arange(span.start, span.stop)
-        everything = Survivors(span, rows[:0], rows, self._embedding(values), mass)
+        span, values, weights, (mass, classes) = block
+        if not len(mass):
+            with np.errstate(under="ignore"):
+                mass = weights / self._heaviest * self._n / self._relative_weight
+        rows = np.arange(span.start, span.stop, dtype=np.int64)
+        points = self._embedding(values)
+        everything = Survivors(span, rows[:0], rows[:0], rows, points, mass, classes)
         survivors = self._reduce(everything, self._keep(everything), job)
         job.advance(len(span))
         return survivors
@@ -78,17 +121,27 @@ class Reducer:
         return max(2**8, rows // tuning.FAN_IN)
 
     def _reduce(self, survivors: Survivors, keep: int, job: Job) -> Survivors:
-        span, chosen, rows, points, mass = survivors
-        order = np.arange(len(mass))
+        span, chosen, counts, rows, points, mass, classes = survivors
+        order = np.arange(len(mass), dtype=np.int64)
         if len(mass) > keep:
-            halver = Halver(self._embedding.signer, points, job)
+            parts = self._embedding.signer, points, job
+            halver = Halver(*parts)
+            if len(classes):
+                halver = StratifiedHalver(*parts, classes, self._labels)
             key = derive_key(self._key, 2, span.start, span.stop, keep)
             runs = Runs(order, np.array([0, len(mass)], np.int64), key)
-            halver.pair(replace(runs.child(0), stake=float(mass.mean())))
+            halver.pair(replace(runs.child(0), stake=min(1.0, float(mass.mean()))))
             mass = mass.take(order)
             halver.round(runs.child(1), mass, self._digits, keep)
         alive = np.flatnonzero(mass > 0)
-        order, (mass, counts) = order[alive], np.modf(mass[alive])
-        chosen = np.concatenate([chosen, np.repeat(rows[order], counts.astype(int))])
-        left = order[mass > 0]
-        return Survivors(span, chosen, rows[left], points.take(left, 0), mass[mass > 0])
+        order, (mass, whole) = order[alive], np.modf(mass[alive])
+        taken, left = np.flatnonzero(whole), order[mass > 0]
+        return Survivors(
+            span,
+            np.concatenate([chosen, rows[order[taken]]]),
+            np.concatenate([counts, whole[taken].astype(np.int64)]),
+            rows[left],
+            points.take(left, 0),
+            mass[mass > 0],
+            classes[left] if len(classes) else classes,
+        )

@@ -1,0 +1,155 @@
+"""Halving that also gives each class of rows its share.
+
+Rows are paired inside their class, and all the pairs are signed together. A class
+has a row to spare only if its sum has the digit that is being rounded away. So its
+sum stays between its floor and its ceiling, just as a single mass does.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._common.jobs import Job
+from .._common.types import Floats, Indices, Signs
+from .._kernel.rng import Stream, derive_key
+from .._kernel.rounding import Exchange
+from .halver import Halver
+from .runs import Runs
+
+#: Further digits for labels that overlap. Chance decides what lies below the last,
+#: and takes about one count in 5,000 past a whole number.
+FINE_DIGITS = 10
+#: The partners that a search for even labels looks at in one step.
+TRIES = 256
+#: At full stake, it gives up after this many steps without a gain.
+PATIENCE = 256
+#: The features that choose among exchanges that do equally well by the labels.
+TIE_FEATURES = 32
+#: The steps that then mend the features, with exchanges that leave the labels even.
+POLISH = 512
+#: The counts, one for each label in each set, that a search may hold.
+MAX_COUNTS = 2**25
+_STEPS = 2**9  # of a search, in one kernel call
+
+
+class Labels(NamedTuple):
+    """Labels that overlap. The classes that have the rarest one come first."""
+
+    table: csr_array  # a row for each class, with a 1 for each of its labels
+    weights: Floats  # of each label's squared error
+
+
+def shuffled(count: int, key: int) -> Indices:
+    """Return a random permutation, which no version of NumPy changes."""
+    stream = Stream(key)
+    return np.argsort([stream.uniform() for _ in range(count)], kind="stable")
+
+
+def even_out(exchange: Exchange, patience: int, job: Job) -> None:
+    """Exchange items until the labels are even, or that seems out of reach."""
+    while not exchange.even_out(_STEPS, TRIES, patience):
+        job.check()
+
+
+@dataclass(frozen=True)
+class StratifiedHalver(Halver):
+    """A halver whose point i is of class `classes[i]`."""
+
+    classes: Indices
+    labels: Labels | None
+
+    def _by_class(self, runs: Runs) -> Runs:
+        """Cut paired runs wherever the class changes."""
+        is_bound = np.ones(len(runs.rows) + 1, bool)
+        is_bound[1:-1] = np.diff(self.classes.take(runs.rows))
+        is_bound[runs.bounds] = True
+        return replace(runs, bounds=np.flatnonzero(is_bound))
+
+    def pair(self, runs: Runs) -> None:
+        classes = self.classes.take(runs.rows)
+        offsets = (classes.max() + 1) * np.arange(len(runs.bounds) - 1, dtype=np.int64)
+        places = classes + np.repeat(offsets, np.diff(runs.bounds))
+        runs.rows[:] = runs.rows[np.argsort(places, kind="stable")]
+        super().pair(self._by_class(runs))
+
+    def _is_one_halving(self, first_sizes: Indices, sizes: Indices) -> bool:
+        return False  # a class of odd size has a row to spare
+
+    def _shorten(self, runs: Runs, mass: Floats, digits: int, is_last: bool) -> int:
+        super()._shorten(self._by_class(runs.child(0)), mass, digits, False)
+        if is_last:
+            # Masses sum to about 4**digits at most, and their sum must stay exact.
+            fine = max(0, min(FINE_DIGITS, 49 - 3 * digits)) if self.labels else 0
+            digits += super()._shorten(runs.child(1), mass, fine, True)
+        return digits
+
+    def _halve(
+        self, runs: Runs, is_paired: bool, is_last: bool
+    ) -> tuple[Indices, Signs]:
+        cells = self._by_class(runs.child(0))
+        order = self._pair_again(cells, is_paired)
+        if order is None:
+            order = np.arange(len(runs.rows), dtype=np.int64)
+        ends = cells.bounds[1:][np.diff(cells.bounds) % 2 == 1] - 1
+        spare, order = order[ends], np.delete(order, ends)
+        spare_bounds = np.searchsorted(ends, runs.bounds)
+        bounds = runs.bounds - spare_bounds
+
+        # Before the last rounding, spare rows sit out: more of their class may come.
+        if is_last and len(spare):
+            if not self.labels:  # with labels, the next class is the most alike
+                spares = replace(runs.child(1), rows=runs.rows[spare])
+                spare = spare[self._neighbours(replace(spares, bounds=spare_bounds))]
+            places = np.repeat(bounds[:-1], np.diff(spare_bounds))
+            order, bounds = np.insert(order, places, spare), runs.bounds
+        if not len(order):
+            return order, np.empty(0, np.int8)
+        signs = self.sign(replace(runs.child(2), rows=runs.rows[order], bounds=bounds))
+        if is_last and self.labels:
+            for run in np.flatnonzero(np.diff(spare_bounds)).tolist():
+                start, stop = bounds[run : run + 2]
+                pairs, halves = order[start:stop], signs[start // 2 : stop // 2]
+                sides = np.empty(stop - start, np.int64)
+                sides[pairs[::2] - start] = halves < 0
+                sides[pairs[1::2] - start] = halves > 0
+                key = derive_key(runs.key, 3, run)
+                sets = self.spread(runs.rows[start:stop], sides, key, runs.stake)
+                pairs[:], halves[:] = start + sets.T.ravel(), 1
+        return order, signs
+
+    def _neighbours(self, runs: Runs) -> Indices:
+        """Return the order that pairs the rows of each run, whatever their classes."""
+        order = np.arange(len(runs.rows), dtype=np.int64)
+        fresh = replace(runs, rows=order, bounds=np.unique(runs.bounds))
+        plain = Halver(self.signer, self.points.take(runs.rows, 0), self.job)
+        plain.pair(fresh.child(0))
+        better = plain._pair_again(fresh.child(1), True)
+        return order if better is None else order[better]
+
+    def spread(self, rows: Indices, sets: Indices, key: int, stake: float) -> Indices:
+        """Exchange `rows` between their `sets`, of one size, to even out the labels.
+
+        The rows are in the order of their classes. Return a matrix with each set's
+        positions in `rows`. Its order is random, so that whatever the search did, each
+        row is as likely to be in one set as in another.
+        """
+        assert self.labels
+        count, n_sets = len(rows), int(sets.max()) + 1
+        width = max(1, int(TIE_FEATURES * min(1, 4 * stake)))
+        exchange = Exchange(
+            *self.labels,
+            self.classes.take(rows),
+            np.ones(count, np.int64),
+            self.signer.features(self.points.take(rows, 0), width),
+            sets,
+            n_sets,
+            count // n_sets,
+            count // n_sets,
+            derive_key(key, 0),
+        )
+        even_out(exchange, min(4 * count, 8 + int(PATIENCE * stake)), self.job)
+        exchange.descend(int(min(count, POLISH) * stake), TRIES, True)
+        places = shuffled(n_sets, derive_key(key, 1))[sets]
+        return np.argsort(places, kind="stable").reshape(n_sets, -1)
