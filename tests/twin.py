@@ -1,7 +1,5 @@
 """The kernel's algorithms in plain NumPy, fed from the same random streams."""
 
-from itertools import product
-
 import numpy as np
 
 
@@ -68,36 +66,3 @@ def balance(vectors, batch, effort, stream):
         carry += signs @ part
         found.extend(signs)
     return found
-
-
-def box_vector(point, weights, shift, depth):
-    """Return the paper's vector of a point in the unit cube, as a dictionary."""
-    vector = {}
-    for reverse in product(range(depth + 1), repeat=len(point)):
-        levels = np.array(reverse[::-1])
-        cells = np.floor((point + shift) % 1 * 2**levels)
-        vector[*levels, *cells] = weights[levels > 0].prod()
-    return vector
-
-
-def box_walk(points, weights, shift, depth, stream):
-    """Sign the pairs of consecutive `points` by the walk on the paper's vectors."""
-    boxes = [box_vector(point, weights, shift, depth) for point in points]
-    gaps = []
-    for pair, (plus, minus) in enumerate(zip(boxes[::2], boxes[1::2], strict=True)):
-        gap = {}
-        for a, b in zip(plus, minus, strict=True):
-            if a != b:
-                gap |= {a: plus[a], b: -minus[b]}
-        gaps.append(gap | {pair: np.sqrt(2)})
-    scale = 1 / max(np.linalg.norm([*gap.values()]) for gap in gaps)
-
-    mirror, state, signs = coin(stream), {}, []
-    for gap in gaps:
-        state |= {box: start_walks(stream, 1)[:, 0] for box in gap if box not in state}
-        walks = np.column_stack([state[box] for box in gap])
-        signs.append(
-            mirror * step(walks, scale * np.array([*gap.values()]), stream.uniform())
-        )
-        state |= dict(zip(gap, walks.T, strict=True))
-    return signs

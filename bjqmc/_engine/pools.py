@@ -1,28 +1,40 @@
 """The stream of `set_size=n`: pools of n**2 random points, cut into n sets of n."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._common.arguments import by_importance
 from .._common.jobs import Job
 from .._common.types import Floats, Indices, Method, Points
 from .._halving.features import padded_width
 from .._halving.halver import Halver, Sets
-from .._halving.paper import PaperSigner, box_depth
+from .._halving.paper import PaperSigner
 from .._halving.signer import Signer
 from .._halving.tuned import cube_signer
 from .._halving.tuning import TERMS
-from .._kernel.rng import derive_key
+from .._kernel.rng import Stream, derive_key, read_centred, read_points
 
 MAX_SET_SIZE = 2**12
 MAX_POOL_VALUES = 2**27
 #: The stake of the halvings that only order a set, so that its prefixes are balanced.
 ORDER_STAKE = 1 / 8
-_LEAF_ROWS = 2**11  # a node this small is finished whole: laziness would cost more
-_DRAW_VALUES = 2**22  # drawn by one call, so that Ctrl-C is seen
+#: Nodes of up to this many sets are paired afresh. Larger ones have little at stake,
+#: and pair their points in the pool's Z-order, which every split keeps.
+FRESH_SETS = 8
+_CODE_BITS = 16  # NumPy sorts keys of this size in linear time
+# A node this small is finished whole, as laziness would cost more. The one with the
+# first set is smaller, since independent replicates take one set from each pool.
+_LEAF_ROWS, _FIRST_LEAF_ROWS = 2**13, 2**9
+_STEP_VALUES = 2**17  # handled by one call, so that they stay in cache
+
+Node = tuple[int, int]  # the sets from the first number up to the second
 
 
 def check_pool(size: int, weights: Floats, method: Method) -> None:
-    """Refuse a pool that is out of reach."""
+    """Refuse a pool that is out of reach. Both methods reach equally far."""
     d = len(weights)
     if size > MAX_SET_SIZE or size * size * d > MAX_POOL_VALUES:
         raise ValueError(
@@ -31,19 +43,53 @@ def check_pool(size: int, weights: Floats, method: Method) -> None:
             f"`set_size**2 * d` <= {MAX_POOL_VALUES:,}. Use a smaller `set_size`, or "
             "leave it out to get the open-ended sequence."
         )
-    if method == "paper":
-        box_depth(size, int(np.count_nonzero(weights)))
 
 
-def draw_pool(count: int, d: int, key: int) -> Floats:
-    """Return independent uniform points, strictly inside the cube."""
-    rng = np.random.default_rng(key)
-    pool = np.empty((count, d))
-    step = max(1, _DRAW_VALUES // d)
-    for first in range(0, count, step):
-        part = pool[first : first + step]
-        np.maximum(rng.random(out=part), 2.0**-54, out=part)
-    return pool
+def _steps(count: int, width: int) -> Iterator[slice]:
+    step = max(1, _STEP_VALUES // width)
+    return (slice(first, first + step) for first in range(0, count, step))
+
+
+class Pool(NamedTuple):
+    """Independent uniform points, which are computed from their numbers when needed."""
+
+    d: int
+    key: int
+
+    def read(self, rows: Indices, out: Floats) -> None:
+        """Fill `out` with the points numbered `rows`."""
+        for step in _steps(len(rows), self.d):
+            read_points(self.key, rows[step], out[step])
+
+    def centred(self, count: int, axes: Indices) -> Points:
+        """Return `axes` of the first points, in [-1, 1], as the signers read them."""
+        points = np.zeros((count, padded_width(len(axes))), np.float32)
+        for step in _steps(count, len(axes)):
+            read_centred(self.key, self.d, step.start, axes, points[step])
+        return points
+
+
+def z_order(points: Points, weights: Floats, key: int) -> Indices:
+    """Return the rows in the order of the cells that halving the cube gives.
+
+    Each cut is across the side that is longest once weighted. Ties fall at random, so
+    that no axis is favoured when there are more axes than cuts.
+    """
+    stream = Stream(key)
+    sides = weights * [1 + stream.uniform() / 1024 for _ in weights]
+    bits_of: dict[int, NDArray[np.uint16]] = {}  # what an axis' intervals add to a code
+    for bit in reversed(range(min(_CODE_BITS, len(points).bit_length()))):
+        axis = int(sides.argmax())
+        sides[axis] /= 2
+        coarse = bits_of.get(axis, np.zeros(1, np.uint16))
+        bits_of[axis] = (coarse[:, None] | np.array([0, 1 << bit], np.uint16)).ravel()
+
+    codes = np.zeros(len(points), np.uint16)
+    for step in _steps(len(points), _CODE_BITS):
+        for axis, bits in bits_of.items():
+            intervals = (points[step, axis] + 1) * (len(bits) // 2)
+            codes[step] |= bits.take(intervals.astype(np.int32), mode="clip")
+    return np.argsort(codes, kind="stable").astype(np.int64, copy=False)
 
 
 class _Partition:
@@ -52,30 +98,25 @@ class _Partition:
     def __init__(self, size: int, weights: Floats, method: Method, key: int) -> None:
         self._size = size
         self._key = key
-        self.pool = draw_pool(size * size, len(weights), derive_key(key, 0))
-        self.rows = np.arange(size * size)
-        self._edges = size * np.arange(size + 1)
-        self._done: set[tuple[int, int]] = set()
-        self._signer, self._points = self._prepare(weights, method)
-
-    def _prepare(self, weights: Floats, method: Method) -> tuple[Signer, Points]:
-        # No table of features reaches more axes than it has terms.
-        axes = by_importance(weights)[: min(np.count_nonzero(weights), TERMS)]
-        points = np.zeros((len(self.pool), padded_width(len(axes))), np.float32)
-        step = _DRAW_VALUES // points.shape[1]
-        for first in range(0, len(points), step):
-            part = slice(first, first + step)
-            points[part, : len(axes)] = 2 * self.pool[part, axes] - 1
+        self._edges = size * np.arange(size + 1, dtype=np.int64)
+        self._done: set[Node] = set()
+        self._signer: Signer
+        axes = by_importance(weights)[: np.count_nonzero(weights)].astype(np.int64)
         if method == "paper":
-            key = derive_key(self._key, 1)
-            return PaperSigner(weights[axes], self._size, key), points
-        return cube_signer(weights[axes], self._size), points
+            self._signer = PaperSigner(weights[axes], size, derive_key(key, 1))
+        else:
+            axes = axes[:TERMS]  # no table of features reaches more
+            self._signer = cube_signer(weights[axes], size)
+        self.pool = Pool(len(weights), derive_key(key, 0))
+        self._points = self.pool.centred(size * size, axes)
+        self.rows = z_order(self._points, weights[axes], derive_key(key, 4))
 
-    def _is_leaf(self, node: tuple[int, int]) -> bool:
+    def _is_leaf(self, node: Node) -> bool:
         count = node[1] - node[0]
-        return count == 1 or count * self._size <= _LEAF_ROWS
+        most = _LEAF_ROWS if node[0] else _FIRST_LEAF_ROWS
+        return count == 1 or count * self._size <= most
 
-    def plan(self, first: int, stop: int) -> list[list[tuple[int, int]]]:
+    def plan(self, first: int, stop: int) -> list[list[Node]]:
         """Return, level by level, the nodes that sets `first` to `stop` still need."""
         levels = []
         nodes = [(0, self._size)]
@@ -90,26 +131,31 @@ class _Partition:
             ]
         return levels
 
-    def process(self, node: tuple[int, int], job: Job) -> None:
+    def process(self, node: Node, job: Job) -> None:
         """Split a node once or, if it is a leaf, into sets that are then ordered."""
         halver = Halver(self._signer, self._points, job)
         sets = Sets(self.rows, self._edges, derive_key(self._key, 2))
         nodes = np.array(node, np.int64)
-        if self._is_leaf(node):
-            halver.split_fully(sets, nodes)
+        is_leaf = self._is_leaf(node)
+        while (most := int(np.diff(nodes).max())) > 1:
+            # An odd split's masses are near 1/2. Rounding them to this many digits adds
+            # a small part of the pool's own error.
+            digits = max(1, (32 * self._size // most**2).bit_length())
+            nodes = halver.split(sets, nodes, paired=most > FRESH_SETS, digits=digits)
+            if not is_leaf:
+                break
+        if is_leaf:
             self._order_sets(node, halver)
-        else:
-            halver.split(sets, nodes)
         self._done.add(node)
 
-    def _order_sets(self, node: tuple[int, int], halver: Halver) -> None:
+    def _order_sets(self, node: Node, halver: Halver) -> None:
         """Keep halving inside each set, so that its prefixes are balanced too."""
         rows: Indices = self.rows[node[0] * self._size : node[1] * self._size]
-        singles = np.arange(len(rows) + 1)
+        singles = np.arange(len(rows) + 1, dtype=np.int64)
         key = derive_key(self._key, 3, node[0])
-        halver.split_fully(
-            Sets(rows, singles, key), singles[:: self._size], ORDER_STAKE
-        )
+        sets, nodes = Sets(rows, singles, key), singles[:: self._size]
+        while len(nodes) < len(singles):  # with one digit, an odd point sits out
+            nodes = halver.split(sets, nodes, ORDER_STAKE, digits=1)
 
 
 class Pools:
@@ -149,4 +195,4 @@ class Pools:
 
         for nodes in filter(None, levels):
             job.map(process, nodes)
-        np.take(partition.pool, partition.rows[offset:stop], axis=0, out=out)
+        partition.pool.read(partition.rows[offset:stop], out)

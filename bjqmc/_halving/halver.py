@@ -8,7 +8,7 @@ import numpy as np
 from .._common.jobs import Job
 from .._common.types import Floats, Indices, Points, Signs
 from .._kernel.rng import derive_key
-from .._kernel.rounding import find_odd, round_pivotal, trade
+from .._kernel.rounding import find_odd, move_forward, round_pivotal, trade
 from . import tuning
 from .runs import Runs, cut_tasks
 from .signer import Signer
@@ -133,6 +133,7 @@ class Halver:
         middles: Indices | None = None,
         *,
         paired: bool = False,
+        digits: int | None = None,
     ) -> Indices:
         """Split each node of a partition in two, and return the finer nodes.
 
@@ -140,6 +141,7 @@ class Halver:
         reordered in place. By default, the more splits are still to come, the less
         is at stake in this one, and each node's second part starts at its middle.
         If the rows are `paired` already, their order is used, and each part keeps it.
+        `digits` caps how many binary digits of an uneven split are balanced.
         """
         if middles is None:
             middles = (nodes[:-1] + nodes[1:]) // 2
@@ -153,16 +155,16 @@ class Halver:
         if not paired:
             self.pair(runs.child(0))
         if self._is_one_halving(first_sizes, sizes):
-            first = np.arange(0, len(rows), 2) + (self.sign(runs.child(1)) < 0)
-            second = first ^ 1
+            is_first = np.empty(len(rows), bool)
+            is_first[0::2] = self.sign(runs.child(1)) > 0
+            is_first[1::2] = ~is_first[0::2]
         else:
             mass = np.repeat(first_sizes / sizes, sizes)
-            self.round(runs.child(1), mass, count_digits(int(sizes.max())))
-            first, second = np.flatnonzero(mass == 1), np.flatnonzero(mass == 0)
+            worth = count_digits(int(sizes.max()))
+            self.round(runs.child(1), mass, min(worth, digits or worth))
+            is_first = mass.astype(bool)
 
-        lengths = np.column_stack([first_sizes, sizes - first_sizes]).ravel()
-        in_first = np.repeat(np.tile([True, False], len(sizes)), lengths)
-        rows[in_first], rows[~in_first] = rows[first], rows[second]
+        move_forward(rows, runs.bounds, is_first.view(np.int8))
         finer = np.repeat(nodes, 2)[:-1]
         finer[1::2] = middles
         return _drop_repeats(finer)

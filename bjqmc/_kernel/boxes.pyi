@@ -9,6 +9,7 @@ class BoxWalk:
         shift: NDArray[np.float64],
         depth: int,
         n_dense: int,
+        length: int,
     ) -> None: ...
     def sign_pairs(
         self,
@@ -17,3 +18,9 @@ class BoxWalk:
         key: int,
         signs: NDArray[np.int8],
     ) -> None: ...
+    def vectors(
+        self, rows: NDArray[np.int64]
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+
+class ListedWalk(BoxWalk): ...
+class GramWalk(BoxWalk): ...

@@ -6,7 +6,7 @@ SplitMix64 from a key of its own, derived from that one. Normal variates come
 from NumPy's ziggurat.
 """
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 
 cdef extern from "numpy/random/distributions.h" nogil:
@@ -23,6 +23,12 @@ cdef uint32_t give_uint32(void *state) noexcept nogil:
 
 cdef double give_double(void *state) noexcept nogil:
     return next_uniform(<uint64_t *>state)
+
+
+cdef inline double uniform_at(uint64_t key, uint64_t position) noexcept nogil:
+    """Return a stream's draw at any position, strictly between 0 and 1."""
+    key += position * 0x9e3779b97f4a7c15ULL
+    return <int64_t>(next_bits(&key) >> 11 | 1) * (1.0 / 9007199254740992.0)
 
 
 cdef class Stream:
@@ -49,3 +55,22 @@ def derive_key(uint64_t key, *labels):
     for label in labels:
         key = subkey(key, label)
     return key
+
+
+def read_points(uint64_t key, const int64_t[::1] rows, double[:, ::1] out):
+    """Fill `out` with the uniform points numbered `rows` in the stream of `key`."""
+    cdef Py_ssize_t d = out.shape[1], i, axis
+    with nogil:
+        for i in range(rows.shape[0]):
+            for axis in range(d):
+                out[i, axis] = uniform_at(key, rows[i] * d + axis)
+
+
+def read_centred(uint64_t key, int64_t d, int64_t first, const int64_t[::1] axes,
+                 float[:, ::1] out):
+    """Write `axes` of the same points from number `first` on, scaled to [-1, 1]."""
+    cdef Py_ssize_t i, k
+    with nogil:
+        for i in range(out.shape[0]):
+            for k in range(axes.shape[0]):
+                out[i, k] = <float>(2 * uniform_at(key, (first + i) * d + axes[k]) - 1)

@@ -8,6 +8,9 @@ def round_pivotal(
 def find_odd(
     units: NDArray[np.int64], unit: int, whole: int
 ) -> tuple[NDArray[np.int64], int]: ...
+def move_forward(
+    rows: NDArray[np.int64], bounds: NDArray[np.int64], marks: NDArray[np.int8]
+) -> None: ...
 def trade(
     units: NDArray[np.int64],
     pairs: NDArray[np.int64],

@@ -62,6 +62,20 @@ def find_odd(const int64_t[::1] units, int64_t unit, int64_t whole):
     return np.asarray(odd)[:count], fractions
 
 
+def move_forward(int64_t[::1] rows, const int64_t[::1] bounds, const int8_t[::1] marks):
+    """Put the rows marked 1 before those marked 0 in each run, keeping their order."""
+    cdef int64_t[::1] rest = np.empty(rows.shape[0], np.int64)
+    cdef Py_ssize_t part, i, to
+    with nogil:
+        for part in range(bounds.shape[0] - 1):
+            to = bounds[part]
+            for i in range(bounds[part], bounds[part + 1]):
+                rest[i - to] = rows[to] = rows[i]
+                to += marks[i]
+            for i in range(bounds[part + 1] - to):
+                rows[to + i] = rest[i]
+
+
 def trade(int64_t[::1] units, const int64_t[::1] pairs, const int8_t[::1] signs,
           int64_t unit):
     """Move `unit` within each pair: to its first entry if the sign is +1."""

@@ -14,7 +14,7 @@ import pytest
 from helpers import MODES, run_python
 from numpy.testing import assert_array_equal
 
-from bjqmc import BansalJiang, partition, thin
+from bjqmc import BansalJiang
 from bjqmc._common import jobs
 from bjqmc._engine import sequence
 
@@ -57,9 +57,6 @@ def test_large_draws_fit_in_4_gib():
         (lambda: BansalJiang(2, set_size=4).fast_forward(2**40).random(), "`bits`"),
         (lambda: BansalJiang(2, set_size=10**6), "<= 4096.*smaller `set_size`"),
         (lambda: BansalJiang(999, set_size=999), "134,217,728.*smaller `set_size`"),
-        (lambda: BansalJiang(8, set_size=256, method="paper"), r"9\*\*8.*2,500.*tuned"),
-        (lambda: thin(np.zeros((300, 8)), 256, method="paper"), r"9\*\*8"),
-        (lambda: partition(np.zeros((300, 8)), 2, method="paper"), r"9\*\*8"),
     ],
 )
 def test_limits_give_the_numbers_and_a_remedy(call, message):

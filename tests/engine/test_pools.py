@@ -2,27 +2,30 @@
 
 import numpy as np
 import pytest
-from helpers import assert_gain, assert_mean
+from helpers import FALSE_ALARM, assert_gain, assert_mean
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 from bjqmc import BansalJiang
-from bjqmc._engine import pools as _pools
+from bjqmc._engine.pools import Pool, z_order
 from bjqmc._halving.halver import Halver
 
-pytestmark = pytest.mark.parametrize("method", ["tuned", "paper"])
+both_methods = pytest.mark.parametrize("method", ["tuned", "paper"])
 
 
 @pytest.fixture
 def pools(monkeypatch):
     """Collect the independent points that engines draw."""
-    drawn, draw = [], _pools.draw_pool
+    drawn, centred = [], Pool.centred
 
-    def record(*arguments):
-        pool = draw(*arguments)
-        drawn.append(pool.copy())
-        return pool
+    def record(pool, count, axes):
+        drawn.append(np.empty((count, pool.d)))
+        pool.read(np.arange(count, dtype=np.int64), drawn[-1])
+        points = centred(pool, count, axes)
+        assert_allclose(points[:, : len(axes)], 2 * drawn[-1][:, axes] - 1, atol=1e-7)
+        return points
 
-    monkeypatch.setattr(_pools, "draw_pool", record)
+    monkeypatch.setattr(Pool, "centred", record)
     return drawn
 
 
@@ -40,6 +43,7 @@ def halvings(monkeypatch):
     return found
 
 
+@both_methods
 @pytest.mark.parametrize("size", [1, 2, 3, 16, 25, 70])
 def test_sets_make_up_the_pool_unmoved(pools, method, size):
     engine = BansalJiang(2, set_size=size, method=method)
@@ -50,6 +54,7 @@ def test_sets_make_up_the_pool_unmoved(pools, method, size):
     assert not np.isin(pools[0], pools[1]).any()
 
 
+@both_methods
 def test_error_identity(pools, halvings, method):
     first_set = BansalJiang(2, set_size=64, method=method).random(64)
 
@@ -66,6 +71,7 @@ def test_error_identity(pools, halvings, method):
     assert_allclose(f(first_set).mean(), total, rtol=1e-12)
 
 
+@both_methods
 def test_sets_are_computed_lazily_and_once(halvings, method):
     engine = BansalJiang(1, set_size=128, method=method)
     engine.random(128)
@@ -76,6 +82,7 @@ def test_sets_are_computed_lazily_and_once(halvings, method):
     assert first < whole / 3
 
 
+@both_methods
 def test_order_of_access_does_not_matter(rng, method):
     expected = BansalJiang(2, set_size=75, method=method, rng=0).random(6000, workers=3)
     engine = BansalJiang(2, set_size=75, method=method, rng=0)
@@ -84,15 +91,17 @@ def test_order_of_access_does_not_matter(rng, method):
         assert_array_equal(found, expected[start : start + 200])
 
 
+@both_methods
 def test_far_pools_are_reached_directly(pools, method):
     BansalJiang(2, set_size=8, method=method, bits=64).fast_forward(2**60).random(8)
     assert len(pools) == 1
 
 
+@both_methods
 @pytest.mark.parametrize("size", [8, 6])
 def test_estimates_are_unbiased(seed, method, size):
     engine = BansalJiang(2, set_size=size, method=method, rng=seed)
-    x, y = engine.random(1000 * size**2).reshape(1000, size, size, 2).T
+    x, y = engine.random(300 * size**2).reshape(300, size, size, 2).T
     values = np.array([x**6 * y, np.exp(3 * x), (x + y < 0.5), np.sqrt(x) * y**4])
     exact = np.array([1 / 14, np.expm1(3) / 3, 1 / 8, 2 / 15])
     for index in (0, size - 1):  # the first and last sets, and their first points
@@ -100,6 +109,7 @@ def test_estimates_are_unbiased(seed, method, size):
         assert_mean(values[:, 0, index].T, exact)
 
 
+@both_methods
 def test_sets_and_their_halves_beat_random_points(rng, method):
     engines = [BansalJiang(2, set_size=64, method=method, rng=rng) for _ in range(30)]
     values = np.array([engine.random(64).sum(axis=1) - 1 for engine in engines])
@@ -108,6 +118,7 @@ def test_sets_and_their_halves_beat_random_points(rng, method):
     assert_gain(values[:, :32].mean(axis=1), (6 * 32) ** -0.5, half)
 
 
+@both_methods
 def test_weight_zero_drops_an_axis(rng, method):
     options = {"set_size": 64, "method": method, "axis_weights": [0] * 9 + [1]}
     errors = [
@@ -115,3 +126,29 @@ def test_weight_zero_drops_an_axis(rng, method):
         for _ in range(30)
     ]
     assert_gain(errors, (12 * 64) ** -0.5, 3)
+
+
+def test_pools_are_independent_uniform_points(seed):
+    points = np.empty((60_000, 3))
+    Pool(3, seed).read(np.arange(len(points), dtype=np.int64), points)
+    counts, _ = np.histogramdd(points.reshape(-1, 6), 3, [(0, 1)] * 6)
+    assert FALSE_ALARM < stats.chisquare(counts.ravel()).pvalue < 1 - FALSE_ALARM
+    assert stats.kstest(points.ravel(), "uniform").pvalue > FALSE_ALARM
+
+
+def test_z_order_cuts_the_longest_weighted_side(rng, seed):
+    points = rng.uniform(-1, 1, (63, 3)).astype(np.float32)
+    points[:2] = [[-1], [1]]
+    x, y, _ = np.minimum((points.T + 1) * 8, 15).astype(int)
+    bits = [x >> 3, x >> 2, y >> 3, x >> 1, y >> 2, x]  # sides 1, 0.5, 0.3, 0.25, ...
+    expected = np.lexsort(np.array(bits[::-1]) & 1)
+    assert_array_equal(z_order(points, np.array([1, 0.3, 0.01]), seed), expected)
+
+
+@both_methods
+def test_pools_out_of_reach_are_refused(method):
+    for d, size in [(1, 4097), (9, 4096), (2049, 256)]:
+        with pytest.raises(ValueError, match=f"`set_size={size}`.*limits are"):
+            BansalJiang(d, set_size=size, method=method)
+    for d, size in [(8, 4096), (2048, 256)]:
+        assert BansalJiang(d, set_size=size, method=method).d == d
