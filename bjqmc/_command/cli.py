@@ -6,7 +6,14 @@ from pathlib import Path
 
 from .._engine.engine import BansalJiang
 from . import plotting
-from .comparison import DISCREPANCY_POINTS, INTEGRAND, REPLICATES, Result, compare
+from .comparison import (
+    DISCREPANCY_POINTS,
+    INTEGRAND,
+    REPLICATES,
+    Result,
+    compare,
+    too_dear,
+)
 
 _MAX_VALUES = 2**24  # in one sample; the comparison then takes a few minutes
 
@@ -14,10 +21,10 @@ _MAX_VALUES = 2**24  # in one sample; the comparison then takes a few minutes
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bjqmc",
-        description="Compare BansalJiang with Sobol, Halton and plain Monte Carlo.",
+        description="Compare BansalJiang's modes with Sobol, Halton and Monte Carlo.",
     )
-    parser.add_argument("-d", type=int, default=8, help="dimension (default: 8)")
-    parser.add_argument("-n", type=int, default=1024, help="points (default: 1024)")
+    parser.add_argument("-d", type=int, default=2, help="dimension (default: 2)")
+    parser.add_argument("-n", type=int, default=256, help="points (default: 256)")
     parser.add_argument("--seed", type=int, default=0, help="random seed (default: 0)")
     parser.add_argument(
         "--plot",
@@ -49,18 +56,26 @@ def _table(results: dict[str, Result], d: int, n: int) -> str:
     lines = [
         f"{n} points in {d} dimensions, {REPLICATES} replicates. Lower is better.",
         "",
-        f"{'':12}{'discrepancy':>13}{'RMSE':>11}{'time (ms)':>11}",
+        f"{'':15}{'discrepancy':>13}{'RMSE':>11}{'time (ms)':>11}",
     ]
     lines += [
-        f"{name:12}{r.discrepancy:13.2e}{r.rmse[-1]:11.2e}{1e3 * r.seconds:11.2f}"
+        f"{name:15}{r.discrepancy:13.2e}{r.rmse[-1]:11.2e}{1e3 * r.seconds:11.2f}"
         for name, r in results.items()
     ]
     measured = min(n, DISCREPANCY_POINTS)
     lines += [
         "",
+        "BansalJiang: the default, Sobol' points whose scramble the halving chooses",
+        "set_size=n: one of n sets cut from n**2 random points, by the tuned halving",
+        'method="paper": the same, by the paper\'s algorithm',
         f"discrepancy: qmc.discrepancy of the first {measured} points of one replicate",
         f"RMSE: of the integral of {INTEGRAND}",
     ]
+    if left_out := too_dear(d, n):
+        lines.append(
+            f"Left out: {' and '.join(left_out)}. A pool of {n * n:,} points for each "
+            "replicate would take too long. Try a smaller -n or -d."
+        )
     return "\n".join(lines)
 
 
@@ -69,7 +84,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     args = parser.parse_args(argv)
     try:
         _check(args)
-        results = compare(args.d, args.n, args.seed)
+        results = compare(args.d, args.n, args.seed, curves=bool(args.plot))
         print(_table(results, args.d, args.n))
         if args.plot:
             figure = plotting.new_figure()

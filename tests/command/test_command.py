@@ -13,25 +13,34 @@ from matplotlib.image import imread
 from bjqmc.__main__ import main
 
 ROOT = Path(__file__).parents[2]
+OURS = ["BansalJiang", "set_size=n", 'method="paper"']
+PEERS = ["Sobol", "Halton", "Monte Carlo"]
 
 
 def figures(output):
     """Return each sampler's discrepancy and RMSE."""
     return {
-        line[:12].strip(): [float(word) for word in line[12:].split()[:2]]
-        for line in output.splitlines()[3:7]
+        line[:15].strip(): [float(word) for word in line[15:].split()[:2]]
+        for line in output.split("\n\n")[1].splitlines()[1:]
     }
 
 
 def test_table(capsys):
     tables = []
     for seed in ("1", "1", "2"):
-        main(["-d", "3", "-n", "200", "--seed", seed])
+        main(["-d", "2", "-n", "100", "--seed", seed])
         tables.append(figures(capsys.readouterr().out))
-    assert list(tables[0]) == ["BansalJiang", "Sobol", "Halton", "Monte Carlo"]
+    assert list(tables[0]) == [*OURS, *PEERS]
     assert tables[0] == tables[1] != tables[2]
-    for name in ("BansalJiang", "Sobol", "Halton"):
+    for name in [*OURS, "Sobol", "Halton"]:
         assert np.less(tables[0][name], np.divide(tables[0]["Monte Carlo"], 2)).all()
+
+
+def test_dear_modes_are_left_out_with_the_reason(capsys, tmp_path):
+    main(["-d", "3", "-n", "2000", "--plot", str(tmp_path / "plot.png")])
+    output = capsys.readouterr().out
+    assert list(figures(output)) == ["BansalJiang", *PEERS]
+    assert 'Left out: set_size=n and method="paper". A pool of 4,000,000' in output
 
 
 def test_script_and_module_agree():
@@ -42,8 +51,11 @@ def test_script_and_module_agree():
 
 
 @pytest.mark.parametrize("d", ["1", "3"])
-def test_plot(tmp_path, d):
+def test_plot(capsys, tmp_path, d):
+    main(["-d", d, "-n", "20"])
+    plain = figures(capsys.readouterr().out)
     main(["-d", d, "-n", "20", "--plot", str(tmp_path / "plot.png")])
+    assert figures(capsys.readouterr().out) == plain
     assert imread(tmp_path / "plot.png").std() > 0
 
 
