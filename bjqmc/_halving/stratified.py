@@ -150,6 +150,6 @@ class StratifiedHalver(Halver):
             derive_key(key, 0),
         )
         even_out(exchange, min(4 * count, 8 + int(PATIENCE * stake)), self.job)
-        exchange.descend(int(min(count, POLISH) * stake), TRIES, True)
+        exchange.descend(int(min(count, POLISH) * stake), TRIES, True, 0.0)
         places = shuffled(n_sets, derive_key(key, 1))[sets]
         return np.argsort(places, kind="stable").reshape(n_sets, -1)

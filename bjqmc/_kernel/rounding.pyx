@@ -246,6 +246,17 @@ cdef class Exchange:
             cost += lanes[lane]
         return cost
 
+    cdef double cost(self) noexcept nogil:
+        """Return the cost, less the least that the labels' totals allow."""
+        cdef double cost = 0
+        cdef Py_ssize_t j, k
+        for j in range(self.weights.shape[0]):
+            cost += self.weights[j] * self.unevenness[j]
+        for j in range(self.n_sets):
+            for k in range(self.sums.shape[1]):
+                cost += self.sums[j, k] * self.sums[j, k]
+        return cost
+
     cdef move_t best_move(self, Py_ssize_t item, int tries,
                           bint labels_first) noexcept nogil:
         """Return the cheapest of some random moves of `item`, if any of them fits."""
@@ -326,16 +337,19 @@ cdef class Exchange:
                 self.apply(&self.detours[self.n_detours])
         return item == NOBODY or self.idle >= patience
 
-    def descend(self, Py_ssize_t steps, int tries, bint labels_first):
+    def descend(self, Py_ssize_t steps, int tries, bint labels_first, double heat):
         """Lower the whole cost, by trying to move `steps` random items.
 
         With `labels_first`, no gain in the features pays for a loss in the labels.
+        A move may add `heat` times a set's mean cost, to leave a local minimum.
         """
         cdef Py_ssize_t item
         cdef move_t move
+        cdef double allowance
         with nogil:
+            allowance = heat * self.cost() / self.n_sets
             for _ in range(steps):
                 item = self.below(self.sets.shape[0])
                 move = self.best_move(item, tries, labels_first)
-                if move.label_cost + move.feature_cost < 0:
+                if move.label_cost + move.feature_cost < allowance:
                     self.apply(&move)

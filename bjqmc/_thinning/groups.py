@@ -23,9 +23,12 @@ from .strata import Strata
 #: The features of a group: fewer if there are very many groups, to bound the memory.
 FEATURES, MIN_FEATURES, FEATURE_VALUES = 96, 16, 2**24
 #: One row too many in a set costs this many times the features of a typical row.
-COUNT_WEIGHT = 16.0
+COUNT_WEIGHT = 64.0
 #: The partners that one step of descent looks at.
 TRIES = 64
+#: At first a move may add this share of a set's cost. That falls to 0 in the course
+#: of `WARM_SHARE` of the rounds, of which there are at least `ROUNDS`.
+HEAT, WARM_SHARE, ROUNDS = 0.3, 0.8, 32
 _STEPS = 2**12  # of descent, in one kernel call
 _ROWS = 2**13  # whose features are held at once
 
@@ -69,10 +72,10 @@ def _count_labels(
         table.sort_indices()
     totals = np.ravel(table.sum(axis=0))
     # A row matters more to a rare label. On average, it matters as it does to the size.
-    weights = np.sqrt(totals[0] / totals)
+    weights = totals[0] / totals
     if strata:
         weights[1:] *= totals[1:].sum() / (weights[1:] * totals[1:]).sum()
-    return table, np.ceil(COUNT_WEIGHT * 2**4 * weights) / 2**4
+    return table, np.ceil(COUNT_WEIGHT * weights)  # whole, so that ties are exact
 
 
 def _sum_features(halver: Halver, groups: Indices, sizes: Indices) -> Points:
@@ -128,11 +131,14 @@ def split_groups(
     )
     even_out(exchange, min(PATIENCE, 4 * len(sizes)), job)
     # Each set starts about sqrt(features * items) steps away from the whole.
-    steps = 16 * isqrt(FEATURES * len(sizes) * n_sets)
-    steps = min(steps, len(sizes) ** 2, 2**15 + 2 * len(sizes))
-    job.expect(steps)
-    for done in range(0, steps, _STEPS):
-        exchange.descend(min(_STEPS, steps - done), TRIES, False)
-        job.advance(min(_STEPS, steps - done))
+    steps = 24 * isqrt(FEATURES * len(sizes) * n_sets)
+    steps = min(steps, 8 * len(sizes) ** 2, 2**15 + 2 * len(sizes))
+    rounds = max(ROUNDS, steps // _STEPS)
+    job.expect(rounds)
+    for done in range(rounds):
+        warmth = max(0.0, 1 - done / (WARM_SHARE * rounds))
+        exchange.descend(steps // rounds + 1, TRIES, False, HEAT * warmth * warmth)
+        job.check()
+        job.advance(1)
     sets = shuffled(n_sets, derive_key(key, 2))[sets][groups]
     return np.split(np.argsort(sets, kind="stable"), np.cumsum(np.bincount(sets))[:-1])
