@@ -108,6 +108,9 @@ def _simplify(value: Any, exact: bool) -> object:
         return 86400 * value.days + value.seconds + value.microseconds / 10**6
     if is_a(value, "pandas", "Period"):
         return value.ordinal
+    if is_a(value, "pandas", "Interval"):
+        ends = read_objects([value.left, value.right], _simplify, False)
+        return ends.astype("<f8").tobytes()
     if isinstance(value, UUID):
         return value.bytes
     if isinstance(value, bytearray | memoryview):

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import tracemalloc
+
 import numpy as np
 import pytest
 import twin
@@ -113,3 +115,24 @@ def test_empty_and_zero_vectors(shape, balanced):
 def test_bad_vectors(vectors, message):
     with pytest.raises(ValueError, match=message):
         triplet_walk(vectors)
+
+
+@pytest.mark.parametrize("balanced", [False, True])
+def test_dense_vectors_are_not_copied(rng, balanced):
+    vectors = rng.random((401, 10_000), np.float32)
+    tracemalloc.start()
+    triplet_walk(vectors, balanced=balanced)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < vectors.nbytes / 4
+
+
+@pytest.mark.parametrize("balanced", [False, True])
+def test_blocks_do_not_matter(rng, monkeypatch, balanced):
+    vectors = rng.normal(size=(301, 4)) * 2.0 ** rng.integers(-4, 4, (301, 1))
+    vectors[100:120] = 0
+    vectors *= 2.0**-700
+    expected = triplet_walk(vectors, balanced=balanced, rng=0)
+    monkeypatch.setattr("bjqmc._halving.walk._BLOCK_ENTRIES", 8)
+    for form in (vectors, sparse.csr_array(vectors)):
+        assert_array_equal(triplet_walk(form, balanced=balanced, rng=0), expected)

@@ -5,7 +5,9 @@ import pickle
 
 import dask
 import dask.array as da
+import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 import pytest
 from dask.callbacks import Callback
 from distributed import Client, LocalCluster
@@ -68,6 +70,68 @@ class TestInProcess:
         weights = da.from_array(np.array([0, 1, 0, 1]), 2)
         assert thin([5, 6, 7, 8], 2, sample_weight=weights).tolist() == [1, 3]
 
+    @pytest.mark.parametrize(("is_known", "times"), [(True, 2), (False, 3)])
+    def test_chunks_are_computed_once_in_each_pass(self, rng, is_known, times):
+        seen = []
+
+        def note(block):
+            seen.append(block[0, 0])
+            return block
+
+        x = da.from_array(rng.random((900, 4)), (300, 2))
+        x = x.map_blocks(note, meta=x._meta)
+        x = x if is_known else x[x[:, 0] > 0.5]
+        thin(x, 20, sample_weight=da.exp(x[:, 0]), balance=(x**2).sum(axis=1))
+        assert np.unique(seen, return_counts=True)[1].tolist() == [times] * 6
+
+    def test_data_frames(self, rng):
+        frame = pd.DataFrame(
+            {
+                "x": np.where(rng.random(900) < 0.1, np.nan, rng.random(900)),
+                "word": np.sort(rng.choice(list("abcd"), 900)),
+                "kind": pd.Categorical(rng.choice(list("xyz"), 900)),
+                "when": pd.date_range("2020", periods=900, tz="UTC"),
+                "w": rng.random(900),
+            }
+        )
+        options = {"axis_weights": {"w": 0}, "rng": 0}
+        whole = dd.from_pandas(frame, npartitions=1)
+        assert_array_equal(thin(whole, 40, **options), thin(frame, 40, **options))
+
+        seen = []
+
+        def note(part):
+            seen.append(part.index[0])
+            return part
+
+        lazy = dd.from_pandas(frame, npartitions=3).map_partitions(note, meta=frame[:0])
+        lazy = lazy[lazy.word != "b"]
+        found = thin(lazy, 40, sample_weight=lazy.w, balance=lazy.w**2, **options)
+        assert sorted(seen) == [0] * 3 + [300] * 3 + [600] * 3
+        kept = frame[frame.word != "b"]
+        again = thin(lazy, 40, sample_weight=kept.w, balance=kept.w**2, **options)
+        assert_array_equal(found, again)
+
+    def test_fields_are_columns(self, rng):
+        records = np.rec.fromarrays(
+            [*rng.random((3, 500)), rng.choice(["a", "b"], 500)]
+        )
+        lazy = da.from_array(np.asarray(records), -1)
+        options = {"axis_weights": [1, 0, 2, 1], "rng": 0}
+        assert_array_equal(thin(lazy, 30, **options), thin(records, 30, **options))
+
+    @pytest.mark.parametrize(
+        ("true", "declared"), [((12, 2), (10, 2)), ((10, 3), (10, 2)), ((3, 2), (0, 2))]
+    )
+    def test_chunks_must_have_their_declared_shapes(self, true, declared):
+        def second_is_wrong(block, block_id):
+            return np.ones(true) if block_id[0] else block
+
+        lazy = da.ones((10 + declared[0], 2), chunks=((10, declared[0]), 2))
+        lazy = lazy.map_blocks(second_is_wrong, meta=lazy._meta)
+        with pytest.raises(ValueError, match="`samples` at row 10 has shape"):
+            thin(lazy, 5)
+
     def test_errors(self):
         rows = np.ones((100, 2))
         rows[77, 1] = np.nan
@@ -121,6 +185,13 @@ class TestCluster:
 
         found = thin(lazy.map_blocks(remote_only, meta=lazy._meta), 100, rng=0)
         assert_array_equal(found, self.locally(lazy))
+
+    def test_arguments_in_memory_are_sent_in_pieces(self, client, rng):
+        frame = pd.DataFrame({"x": rng.random(900), "y": rng.choice(list("abc"), 900)})
+        weights = da.from_array(rng.random(900), 400)
+        found = thin(frame, 30, sample_weight=weights, rng=0)
+        with dask.config.set(scheduler="synchronous"):
+            assert_array_equal(found, thin(frame, 30, sample_weight=weights, rng=0))
 
     def test_worker_lost_midway(self, client, lazy, tmp_path):
         def die_on_second_read(block):

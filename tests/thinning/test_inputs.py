@@ -1,10 +1,12 @@
 """Data as people have it, good and bad."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
@@ -39,6 +41,11 @@ CONTAINERS = {
     "pandas": lambda x: pd.DataFrame(typed_columns(x), index=-np.arange(len(x))),
     "pandas nullable": lambda x: pd.DataFrame(typed_columns(x)).convert_dtypes(),
     "pandas categories": lambda x: pd.DataFrame(x).astype({2: "category"}),
+    "object dtype": lambda x: x.astype(object),
+    "dict": typed_columns,
+    "Arrow": lambda x: pa.table(typed_columns(x)),
+    "Arrow batch": lambda x: pa.record_batch(typed_columns(x)),
+    "Polars Int128": lambda x: pl.DataFrame(x).cast(pl.Int128),
     "Polars": lambda x: pl.DataFrame(typed_columns(x)),
 }
 
@@ -50,7 +57,7 @@ def test_same_numbers_give_the_same_answer(container):
     assert_array_equal(partition(rows, 3, rng=0), partition(NUMBERS, 3, rng=0))
 
 
-@pytest.mark.parametrize("vector", [list, np.array, pd.Series, pl.Series])
+@pytest.mark.parametrize("vector", [list, np.array, pd.Series, pl.Series, pa.array])
 def test_vectors(vector):
     def choose(a, b, c):
         return thin(a, 20, sample_weight=b, balance=c, rng=0)
@@ -77,17 +84,33 @@ def spoiled(value, count=4):
 
 
 BAD_TABLES = [
-    (spoiled(np.nan), "row 3, column 1 is nan"),
-    (spoiled(-np.inf), "row 3, column 1 is -inf"),
+    (spoiled(np.nan), "row 3, column 1 is nan. .*drop their rows"),
+    (spoiled(np.nan).astype(object), "row 3, column 1 is nan"),
+    (spoiled(-np.inf), "row 3, column 1 is -inf. Clip"),
+    (pd.DataFrame(spoiled(np.inf), columns=["x", "y"]), r"row 3, column 1 \('y'\)"),
+    (pa.table({"x": [1, 2, np.inf, 4]}), r"row 2, column 0 \('x'\) is inf"),
     ([1, 2, None, 4], "row 2 is None"),
-    ([1, 2, 10**400, 4], "row 2"),
+    ([1, 2, 10**5000, 4], "double precision.*row 2.*Rescale"),
+    ([1, 2, Fraction(10**400), 4], "double precision.*row 2.*Rescale"),
+    ([1, 2, Decimal("1e400"), 4], "double precision.*row 2.*Rescale"),
     ([[1, 2], [3, "4"], [5, 6], [7, 8]], "row 1, column 1 is '4'"),
+    (np.column_stack([range(4), list("abcd")]), "row 0, column 0 is '0'"),
     ([[1, 2], [3], [5, 6], [7, 8]], "rows of equal length"),
     (np.ones(4, complex), "real numbers.*row 0"),
+    (pd.DataFrame({"x": [1, [2, 3], 4, 5]}), r"row 1, column 0 \('x'\) is \[2, 3\]"),
+    (pd.Series([1, object(), 4, 5]), "row 1 is <object"),
+    (pl.DataFrame({"x": [[2, 3]] * 4}), r"row 0, column 0 \('x'\) is \[2, 3\]"),
+    (pa.table({"x": [{"a": 1}] * 4}), "row 0.*a column of its own"),
+    (np.zeros(4, "f8,2f8"), "'f1' has shape"),
+    ({"x": np.ones((4, 2))}, "'x' has shape"),
+    ({"x": [1] * 4, "y": [1]}, "differ in length"),
+    (pl.LazyFrame({"x": [1] * 4}), r"LazyFrame.*\.collect\(\)"),
+    (pa.table({"x": [1] * 4}).to_reader(), r"\.read_all\(\)"),
     (pd.DataFrame(), "must have columns"),
     (sparse.csr_array(np.ones((4, 2))), "must be dense"),
-    (np.ones((4, 2, 2)), "shape"),
+    (np.ones((4, 5, 2)), r"\(chain, draw, \.\.\.\).*\.reshape\(20, -1\)"),
     (np.ones((4, 0)), "shape"),
+    (iter(range(4)), "not range_iterator"),
     (3.0, "shape"),
 ]
 
@@ -99,6 +122,17 @@ def test_bad_tables(function, table, message):
         function(table, 1)
     with pytest.raises(ValueError, match=f"`balance`.*{message}"):
         function(np.arange(4), 1, balance=table)
+
+
+@pytest.mark.parametrize("column", [[0, None, 1, 1], [0, "text", 1, 1]])
+def test_where_only_numbers_will_do(column):
+    frame = pd.DataFrame({"x": column})
+    place = r".*real numbers.*row 1, column 0 \('x'\)"
+    for name in ("balance", "sample_weight"):
+        with pytest.raises(ValueError, match=f"`{name}`{place}"):
+            thin(range(4), 2, **{name: frame})
+    with pytest.raises(ValueError, match=f"`samples`{place}.*default method"):
+        thin(frame, 2, method="paper")
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -114,6 +148,8 @@ def test_rows_are_counted_across_chunks(workers):
         ({"n": -1}, "`n`"),
         ({"n": 1.0}, "`n`"),
         ({"sample_weight": [1, 1, -1, 1]}, "`sample_weight`.*negative.*row 2"),
+        ({"sample_weight": [0, -np.inf, 0, 0]}, r"row 1.*exp\(w - w.max\(\)\)"),
+        ({"sample_weight": [-1, -2, -3, -4]}, r"row 0.*exp\(w - w.max\(\)\)"),
         ({"sample_weight": [1, np.nan, 1, 1]}, "`sample_weight`.*row 1"),
         ({"sample_weight": [0, 0, 0, 0]}, "`sample_weight` must have a positive"),
         ({"sample_weight": [1, 1]}, "`sample_weight` has 2 rows"),

@@ -1,0 +1,112 @@
+"""xarray's and ArviZ's objects are thinned over their draws."""
+
+import warnings
+
+import dask
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import assert_gain
+from numpy.testing import assert_array_equal
+
+from bjqmc import partition, thin
+from bjqmc._thinning import tuning
+
+
+@pytest.fixture
+def posterior(rng):
+    return xr.Dataset(
+        {
+            "mu": (("chain", "draw"), rng.normal(size=(4, 50))),
+            "beta": (("chain", "draw", "i", "j"), rng.normal(size=(4, 50, 2, 3))),
+            "data": ("i", [1.0, 2.0]),
+        },
+        {"chain": range(4), "draw": range(50)},
+    )
+
+
+def matrix(posterior):
+    return np.hstack([posterior[v].values.reshape(200, -1) for v in ("mu", "beta")])
+
+
+FORMS = {
+    "Dataset": lambda p: p,
+    "transposed": lambda p: p.transpose("i", "draw", "j", "chain"),
+    "stacked": lambda p: p.stack(sample=("chain", "draw")),
+    "stacked under another name": lambda p: p.stack(k=("chain", "draw")),
+    "DataArray": lambda p: xr.DataArray(matrix(p).T, dims=("parameter", "sample")),
+    "one chain": lambda p: xr.DataArray(matrix(p).T, dims=("parameter", "draw")),
+    "no draws": lambda p: xr.DataArray(matrix(p)),
+    "DataTree": lambda p: xr.DataTree.from_dict({"posterior": p, "prior": p * 2}),
+    "group": lambda p: xr.DataTree.from_dict({"posterior": p})["posterior"],
+    "Dask": lambda p: p.chunk({"i": 1}),
+    "partly Dask": lambda p: p.assign(beta=p.beta.chunk()),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_draws_are_the_rows(posterior, form):
+    found = thin(FORMS[form](posterior), 20, rng=0)
+    assert_array_equal(found, thin(matrix(posterior), 20, rng=0))
+
+
+@pytest.mark.parametrize("rows", [30, 70, 110])
+def test_chunks_that_cross_chains(posterior, monkeypatch, rows):
+    monkeypatch.setattr(tuning, "CHUNK_ROWS", rows)
+    assert_array_equal(thin(posterior, 20, rng=0), thin(matrix(posterior), 20, rng=0))
+
+
+def test_dask_keeps_the_order_of_the_draws(posterior):
+    weights = xr.zeros_like(posterior.mu)
+    weights[[1, 3], 7] = 1
+    chunks = {"chain": 2, "draw": 20}
+    with dask.config.set(scheduler="synchronous"):
+        found = thin(posterior.chunk(chunks), 2, sample_weight=weights.T.chunk(chunks))
+    assert found.tolist() == [57, 157]
+
+
+def test_other_arguments_follow_the_draws(posterior):
+    rows, weights = matrix(posterior), np.exp(posterior.mu)
+    expected = thin(
+        rows,
+        20,
+        sample_weight=weights.values.ravel(),
+        balance=rows[:, 0] ** 2,
+        axis_weights=[3] + [1] * 6,
+        rng=0,
+    )
+    options = {"sample_weight": weights.T, "balance": posterior.mu**2, "rng": 0}
+    for axes in ({"mu": 3}, [3, 1]):
+        assert_array_equal(thin(posterior, 20, axis_weights=axes, **options), expected)
+    assert_array_equal(partition(posterior, 4, rng=0), partition(rows, 4, rng=0))
+
+
+def test_errors(posterior):
+    with pytest.raises(ValueError, match=r"`samples` has the dimensions.*`.rename`"):
+        thin(posterior.rename(chain="walker", draw="step"), 5)
+    with pytest.raises(ValueError, match=r"no posterior group.*prior"):
+        thin(xr.DataTree.from_dict({"prior": posterior}), 5)
+    with pytest.raises(ValueError, match=r"`sample_weight.reshape\(-1\)`"):
+        thin(posterior, 5, sample_weight=np.ones((4, 50)))
+    with pytest.raises(ValueError, match=r"`partition`.*`samples.compute\(\)`"):
+        partition(posterior.chunk(), 5)
+    posterior.beta[1, 2, 0, 1] = np.inf
+    with pytest.raises(ValueError, match=r"row 52, column 1 \('beta'\) is inf"):
+        thin(posterior, 5)
+
+
+def test_recipe_on_the_eight_schools(rng):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # ArviZ announces its next version
+        import arviz
+
+        fit = arviz.load_arviz_data("centered_eight")  # which is in the package
+    draws = fit.posterior.stack(sample=("chain", "draw"))
+    assert_array_equal(thin(fit, 100, rng=0), thin(draws, 100, rng=0))
+    errors = []
+    for _ in range(6):
+        kept = draws.isel(sample=thin(fit.posterior, 100, rng=rng))
+        assert dict(kept.sizes) == {"school": 8, "sample": 100}
+        error = (kept.mean("sample") - draws.mean("sample")) / draws.std("sample")
+        errors += [error.mu, error.tau, *error.theta]
+    assert_gain(errors, 0.1, 3)
