@@ -47,7 +47,7 @@ def _read(rows: Any) -> Iterator[Any]:
     if isinstance(rows, Table):
         step = 2 * max(1, _BLOCK_ENTRIES // 2 // width)
         for start in range(0, count, step):
-            yield rows.read(start, min(start + step, count))
+            yield np.ascontiguousarray(rows.read(start, min(start + step, count)))
         return
     work = rows.indptr[:count:2] + 8 * np.arange((count + 1) // 2, dtype=np.int64)
     firsts = 2 * np.flatnonzero(np.diff(work // (4 * _BLOCK_ENTRIES), prepend=-1))

@@ -16,6 +16,7 @@ cdef extern from "Python.h":
     const char *PyUnicode_AsUTF8AndSize(object text, Py_ssize_t *size) except NULL
 
 cdef uint64_t QUIET_NAN = 0x7ff8000000000000ULL
+cdef uint64_t GOLDEN = 0x9e3779b97f4a7c15ULL
 cdef object DATE = datetime.date
 cdef int64_t EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -26,16 +27,27 @@ cdef inline double from_bits(uint64_t bits) noexcept nogil:
     return cell
 
 
+cdef inline uint64_t word_at(const uint8_t *text) noexcept nogil:
+    """Return eight bytes as a little-endian integer. Compilers make this one load."""
+    return (
+        <uint64_t>text[0] | <uint64_t>text[1] << 8 | <uint64_t>text[2] << 16
+        | <uint64_t>text[3] << 24 | <uint64_t>text[4] << 32 | <uint64_t>text[5] << 40
+        | <uint64_t>text[6] << 48 | <uint64_t>text[7] << 56
+    )
+
+
 cdef inline double level(const uint8_t *text, Py_ssize_t size) noexcept nogil:
     """Return a NaN whose payload is a hash of the bytes, and never 0."""
-    cdef uint64_t state = scramble(size + 1), word = 0
+    cdef uint64_t state = (size + 1) * GOLDEN, last = 0
     cdef Py_ssize_t k
-    for k in range(size):
-        word = word << 8 | text[k]
-        if k & 7 == 7:
-            state = scramble(state ^ word)
-            word = 0
-    return from_bits(QUIET_NAN | max(scramble(state ^ word) >> 13, 1ULL))
+    if size < 8:
+        for k in range(size):
+            last = last << 8 | text[k]
+    else:
+        for k in range((size - 1) >> 3):
+            state = scramble(state ^ word_at(text + 8 * k))
+        last = word_at(text + size - 8)
+    return from_bits(QUIET_NAN | max(scramble(state ^ last) >> 13, 1ULL))
 
 
 def hash_texts(const uint8_t[::1] data, const int64_t[::1] offsets):
@@ -108,8 +120,7 @@ def factorize(const double[:] cells, bint merge_numbers=False):
         for i in range(n):
             cell = cells[i]
             memcpy(&key, &cell, 8)
-            if cell == 0 or (merge_numbers and cell == cell):
-                key = 0
+            key *= not ((cell == 0) | (merge_numbers & (cell == cell)))
             slot = scramble(key) & mask
             while slots[slot] and keys[slots[slot] - 1] != key:
                 slot = (slot + 1) & mask

@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.types import Floats
-from .._kernel.cells import hash_texts, read_objects
+from .._kernel.cells import factorize, hash_texts, read_objects
 
 EMPTY = np.uint64(0x7FF8 << 48).view(np.float64)
 
@@ -241,6 +241,13 @@ def _from_arrow(array: Any, exact: bool) -> Floats:
     return _blank(cells, array.is_null().to_numpy(zero_copy_only=False))
 
 
+def _from_polars_text(series: Any) -> Floats:
+    texts = series.fill_null("") if series.null_count() else series
+    offsets = np.append(0, texts.str.len_bytes().to_numpy()).astype(np.int64).cumsum()
+    data = texts.str.join("").cast(sys.modules["polars"].Binary).item()
+    return hash_texts(np.frombuffer(data, np.uint8), offsets)
+
+
 def _from_polars(series: Any, exact: bool) -> Floats:
     pl = sys.modules["polars"]
     if not len(series):
@@ -258,12 +265,13 @@ def _from_polars(series: Any, exact: bool) -> Floats:
 
     if series.dtype.is_integer():
         cells = _from_numpy(series.fill_null(0).to_numpy(), exact)
-    elif kind in (pl.String, pl.Categorical, pl.Enum):
-        texts = series.cast(pl.String).fill_null("")
-        offsets = np.zeros(len(texts) + 1, np.int64)
-        np.cumsum(texts.str.len_bytes().to_numpy(), dtype=np.int64, out=offsets[1:])
-        data = texts.str.join("").cast(pl.Binary).item()
-        cells = hash_texts(np.frombuffer(data, np.uint8), offsets)
+    elif kind == pl.String:
+        cells = _from_polars_text(series)
+    elif kind in (pl.Categorical, pl.Enum):  # spell out one row of each category
+        codes, distinct = factorize(series.to_physical().to_numpy().astype(np.float64))
+        rows = np.empty(len(distinct), np.int64)
+        rows[codes] = np.arange(len(codes), dtype=np.int64)
+        cells = _from_polars_text(series.gather(rows).cast(pl.String)).take(codes)
     elif kind == pl.Struct and series.struct.fields == ["left", "right"]:
         cells = _hash_rows(*(_from_polars(e, False) for e in series.struct.unnest()))
     elif kind.is_nested():

@@ -39,14 +39,14 @@ class Table:
         self.categorical *= self.shape[1] // len(self._parts)
 
     def read(self, start: int, stop: int) -> Floats:
-        """Return C-ordered cells, which may be a view of the caller's data."""
+        """Return cells in either memory order. They may be the caller's own."""
         blocks = [
             self._cells(piece, start, columns)
             for piece, columns in self._pieces(start, stop)
         ]
         if len(blocks) == 1:
-            return np.require(blocks[0], requirements=("C", "A"))
-        return np.ascontiguousarray(np.array([block[:, 0] for block in blocks]).T)
+            return np.require(blocks[0], requirements="A")
+        return np.array([block[:, 0] for block in blocks]).T
 
     def cut(self, start: int, stop: int) -> Self:
         """Return some rows as a table that refers to no file and no other rows."""
@@ -92,14 +92,14 @@ class Table:
         return cells
 
     def _find_bad(self, cells: Floats, piece: Any) -> NDArray[np.bool_]:
+        if self._rule == "labels" or (self._rule == "cells" and not self._is_plain):
+            return np.isinf(cells)
         bad: NDArray[np.bool_] = ~np.isfinite(cells)
         if self._rule == "weights":
             bad |= cells < 0
         elif self._rule == "unit":
             bad |= (cells < 0) | (cells > 1)
-        elif self._rule != "numbers" and bad.any():
-            if self._rule == "labels" or not self._is_plain:
-                return np.isinf(cells)
+        elif self._rule == "cells" and bad.any():
             # Text is a mistake in a matrix of strings, which is what NumPy makes of
             # numbers stacked with text, and in a column that also has numbers.
             is_strings = piece.dtype.kind in "STU" and self.shape[1] > 1

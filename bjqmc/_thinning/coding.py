@@ -181,15 +181,22 @@ class CodedEmbedding:
 
     def _code(self, values: Floats) -> Floats:
         if self._is_unchanged:
-            return values
-        coded = values.take([column.source for column in self._columns], axis=1)
-        codes = {j: levels.codes(values[:, j]) for j, levels in self._levels.items()}
-        for out, (source, _, table) in zip(coded.T, self._columns, strict=True):
+            return np.ascontiguousarray(values)
+        columns = np.ascontiguousarray(values.T)
+        codes = {j: levels.codes(columns[j]) for j, levels in self._levels.items()}
+        coded = np.empty((len(self._columns), len(values)))
+        for out, (source, _, table) in zip(coded, self._columns, strict=True):
             if table is not None:
-                out[:] = table.take(codes.get(source, 0), mode="clip")
-            elif source in self._fills:
-                out[np.isnan(out)] = self._fills[source]
-        return coded
+                table.take(
+                    codes.get(source, np.zeros(len(out), np.int64)),
+                    out=out,
+                    mode="clip",
+                )
+                continue
+            out[:] = columns[source]
+            if source in self._fills:
+                np.putmask(out, np.isnan(out), self._fills[source])
+        return np.ascontiguousarray(coded.T)
 
     def __call__(self, values: Floats) -> Points:
         return self._embedding(self._code(values))

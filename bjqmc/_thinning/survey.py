@@ -64,21 +64,22 @@ def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> S
         masses = weights / (heaviest or 1)
     kept = _earliest(arrivals, values.shape[1])
 
-    low, high = column_ranges(values)
     tallies = {}
-    if np.isnan(values).any():
-        for column, cells in enumerate(np.ascontiguousarray(values.T)):
-            if np.isnan(cells).any():
-                low[column] = np.fmin.reduce(cells, initial=np.inf)
-                high[column] = np.fmax.reduce(cells, initial=-np.inf)
-                tallies[column] = _tally(cells, None, masses)
+    if values.flags.c_contiguous and not np.isnan(values).any():
+        low, high = column_ranges(values)
+    else:
+        columns = np.ascontiguousarray(values.T)
+        low = np.fmin.reduce(columns, axis=1, initial=np.inf)
+        high = np.fmax.reduce(columns, axis=1, initial=-np.inf)
+        for column in np.flatnonzero(np.isnan(columns).any(axis=1)).tolist():
+            tallies[column] = _tally(columns[column], None, masses)
     return Survey(
         len(values),
         low,
         high,
         heaviest,
         float(masses.sum()),
-        values.take(rows[kept], 0),
+        np.ascontiguousarray(values[rows[kept]]),
         arrivals[kept],
         tallies,
     )

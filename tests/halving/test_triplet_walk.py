@@ -1,8 +1,7 @@
 """The triplet walk's law, and `triplet_walk`."""
 
-from collections import Counter
-
 import tracemalloc
+from collections import Counter
 
 import numpy as np
 import pytest

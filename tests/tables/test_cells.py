@@ -179,7 +179,7 @@ def first_appearances(labels):
 
 
 @given(
-    st.lists(st.none() | st.text(max_size=10), min_size=1, max_size=12)
+    st.lists(st.none() | st.text("ab é\0", max_size=10), min_size=1, max_size=12)
     | st.lists(st.none() | st.integers(2**60, 2**60 + 3), min_size=1, max_size=12)
     | st.lists(st.sampled_from([None, -1.5, 2.0, 3.0]), min_size=1, max_size=12)
 )
