@@ -17,6 +17,7 @@ cdef extern from "Python.h":
 
 cdef uint64_t QUIET_NAN = 0x7ff8000000000000ULL
 cdef uint64_t GOLDEN = 0x9e3779b97f4a7c15ULL
+cdef uint64_t FREE = 0x7ff0000000000001ULL  # no cell has these bits
 cdef object DATE = datetime.date
 cdef int64_t EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -103,30 +104,54 @@ def read_objects(list values, simplify, bint exact):
     return np.asarray(cells)
 
 
-def factorize(const double[:] cells, bint merge_numbers=False):
+cdef inline uint64_t key_of(double cell) noexcept nogil:
+    """Return a cell's bits, which are the same for 0.0 and -0.0."""
+    cdef uint64_t key
+    memcpy(&key, &cell, 8)
+    return key * (cell != 0)
+
+
+cdef inline Py_ssize_t find(const uint64_t *keys, int bits,
+                            uint64_t key) noexcept nogil:
+    """Return the slot of `key` in a hash table of 2**bits keys, or else a free one."""
+    cdef uint64_t slot = (key ^ key >> 32) * GOLDEN >> (64 - bits)
+    while (keys[slot] != key) & (keys[slot] != FREE):
+        slot = (slot + 1) & ((1ULL << bits) - 1)
+    return slot
+
+
+def factorize(const double[:] cells, Py_ssize_t most):
     """Number the distinct cells as they appear. Return the codes and those cells.
 
-    Cells are compared by their bits, but -0.0 is 0.0. With `merge_numbers`, so is
-    every number. This is a hash table with open addressing, at most half full.
+    After `most` of them, any new one gets the code `most`.
     """
-    cdef Py_ssize_t n = cells.shape[0], i
-    cdef uint64_t key, slot, mask = (2ULL << int(n).bit_length()) - 1
-    cdef int64_t count = 0
-    cdef double cell
-    cdef int64_t[::1] slots = np.zeros(mask + 1, np.int64)  # 1 + a code, or 0 if free
-    cdef int64_t[::1] codes = np.empty(n, np.int64)
-    cdef uint64_t[::1] keys = np.empty(n, np.uint64)
+    cdef int bits = int(most).bit_length() + 1
+    cdef uint64_t[::1] keys = np.full(1ULL << bits, FREE, np.uint64)
+    cdef int64_t[::1] numbers = np.full(keys.shape[0], most, np.int64)
+    cdef int64_t[::1] codes = np.empty(cells.shape[0], np.int64)
+    cdef double[::1] distinct = np.empty(most)
+    cdef Py_ssize_t i, slot, count = 0
     with nogil:
-        for i in range(n):
-            cell = cells[i]
-            memcpy(&key, &cell, 8)
-            key *= not ((cell == 0) | (merge_numbers & (cell == cell)))
-            slot = scramble(key) & mask
-            while slots[slot] and keys[slots[slot] - 1] != key:
-                slot = (slot + 1) & mask
-            if not slots[slot]:
-                keys[count] = key
+        for i in range(cells.shape[0]):
+            slot = find(&keys[0], bits, key_of(cells[i]))
+            if count < most and keys[slot] == FREE:
+                keys[slot], numbers[slot] = key_of(cells[i]), count
+                distinct[count] = cells[i]
                 count += 1
-                slots[slot] = count
-            codes[i] = slots[slot] - 1
-    return np.asarray(codes), np.asarray(keys)[:count].view(np.float64)
+            codes[i] = numbers[slot]
+    return np.asarray(codes), np.asarray(distinct)[:count]
+
+
+def translate(const double[:] cells, const double[::1] known, const double[::1] table,
+              double[:] out):
+    """Write `table[k]` for a cell that is `known[k]`, and its last entry for others."""
+    cdef int bits = int(known.shape[0]).bit_length() + 4
+    cdef uint64_t[::1] keys = np.full(1ULL << bits, FREE, np.uint64)
+    cdef double[::1] entries = np.full(keys.shape[0], table[known.shape[0]])
+    cdef Py_ssize_t i, slot
+    with nogil:
+        for i in range(known.shape[0]):
+            slot = find(&keys[0], bits, key_of(known[i]))
+            keys[slot], entries[slot] = key_of(known[i]), table[i]
+        for i in range(cells.shape[0]):
+            out[i] = entries[find(&keys[0], bits, key_of(cells[i]))]

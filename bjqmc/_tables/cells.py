@@ -140,7 +140,10 @@ def _seconds(times: NDArray[Any]) -> Floats:
     ticks = times.astype(np.int64)
     per_second = _TICKS.get(unit, 1)
     whole = ticks // per_second
-    return _blank(whole + (ticks - whole * per_second) / per_second, np.isnat(times))
+    ticks -= whole * per_second
+    seconds = ticks / per_second
+    seconds += whole
+    return _blank(seconds, np.isnat(times))
 
 
 def _from_numpy(array: NDArray[Any], exact: bool) -> Floats:
@@ -159,7 +162,8 @@ def _from_numpy(array: NDArray[Any], exact: bool) -> Floats:
     with np.errstate(over="ignore", invalid="ignore"):
         cells = array.astype(np.float64, copy=False)
     if kind == "f":
-        return _blank(cells, np.isnan(cells))
+        is_nan = np.isnan(cells)
+        return _blank(cells, is_nan & ~is_empty(cells)) if is_nan.any() else cells
     if exact and (large := np.abs(cells) >= 2.0**53).any():
         cells[large] = _hash_rows(array[large].astype(np.int64))
     return cells
@@ -226,7 +230,8 @@ def _from_arrow(array: Any, exact: bool) -> Floats:
     if types.is_integer(array.type):
         cells = _from_numpy(array.fill_null(0).to_numpy(), exact)
     elif not kind.num_fields and ("string" in str(kind) or "binary" in str(kind)):
-        array = array.cast(pa.large_binary())
+        if not types.is_large_string(kind):
+            array = array.cast(pa.large_binary())
         _, offsets, data = array.buffers()
         offsets = np.frombuffer(offsets, np.int64, len(array) + 1, 8 * array.offset)
         cells = hash_texts(np.frombuffer(data or b"", np.uint8), offsets)
@@ -243,7 +248,9 @@ def _from_arrow(array: Any, exact: bool) -> Floats:
 
 def _from_polars_text(series: Any) -> Floats:
     texts = series.fill_null("") if series.null_count() else series
-    offsets = np.append(0, texts.str.len_bytes().to_numpy()).astype(np.int64).cumsum()
+    offsets = np.zeros(len(texts) + 1, np.int64)
+    offsets[1:] = texts.str.len_bytes().to_numpy()
+    np.cumsum(offsets, out=offsets)
     data = texts.str.join("").cast(sys.modules["polars"].Binary).item()
     return hash_texts(np.frombuffer(data, np.uint8), offsets)
 
@@ -268,7 +275,9 @@ def _from_polars(series: Any, exact: bool) -> Floats:
     elif kind == pl.String:
         cells = _from_polars_text(series)
     elif kind in (pl.Categorical, pl.Enum):  # spell out one row of each category
-        codes, distinct = factorize(series.to_physical().to_numpy().astype(np.float64))
+        physical = (series.to_physical().cast(pl.Int64) + 1).fill_null(0).to_numpy()
+        most = min(len(physical), int(physical.max()) + 1)
+        codes, distinct = factorize(physical.astype(np.float64), most)
         rows = np.empty(len(distinct), np.int64)
         rows[codes] = np.arange(len(codes), dtype=np.int64)
         cells = _from_polars_text(series.gather(rows).cast(pl.String)).take(codes)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.types import Floats, Indices, Method, Points
-from .._kernel.cells import factorize
+from .._common.types import Floats, Method, Points
+from .._kernel.cells import translate
 from .embedding import Embedding
 from .survey import Survey
 
@@ -42,11 +42,6 @@ class _Levels(NamedTuple):
     cells: Floats
     shares: Floats  # one more than `cells`: the last is that of all the other rows
     by_value: bool  # whether numbers are among the levels
-
-    def codes(self, cells: Floats) -> Indices:
-        local, distinct = factorize(cells, not self.by_value)
-        codes = factorize(np.concatenate([self.cells, distinct]))[0][len(self.cells) :]
-        return np.minimum(codes, len(self.cells)).take(local)
 
 
 class _Column(NamedTuple):
@@ -164,6 +159,9 @@ class CodedEmbedding:
             not survey.tallies and not self._levels and has_numbers.all()
         )
 
+        self._known = {j: levels.cells for j, levels in self._levels.items()}
+        self.needed = sorted({column.source for column in self._columns})
+        reservoir = survey.reservoir[:, self.needed]
         ranges = [
             (survey.low[source], survey.high[source])
             if table is None
@@ -172,31 +170,29 @@ class CodedEmbedding:
         ]
         low, high = np.array(ranges).T
         coded = survey._replace(
-            low=low, high=high, reservoir=self._code(survey.reservoir), tallies={}
+            low=low, high=high, reservoir=self._code(reservoir), tallies={}
         )
         axis_weights = np.array([axis.weight for axis in axes])
         self._embedding = Embedding(coded, axis_weights, method, size, key)
         self.signer = self._embedding.signer
-        self.width = self(survey.reservoir[:1]).shape[1]
+        self.width = self(reservoir[:1]).shape[1]
 
     def _code(self, values: Floats) -> Floats:
         if self._is_unchanged:
             return np.ascontiguousarray(values)
-        columns = np.ascontiguousarray(values.T)
-        codes = {j: levels.codes(columns[j]) for j, levels in self._levels.items()}
+        given = dict(zip(self.needed, values.T, strict=True))
         coded = np.empty((len(self._columns), len(values)))
         for out, (source, _, table) in zip(coded, self._columns, strict=True):
             if table is not None:
-                table.take(
-                    codes.get(source, np.zeros(len(out), np.int64)),
-                    out=out,
-                    mode="clip",
+                translate(
+                    given[source], self._known.get(source, np.empty(0)), table, out
                 )
                 continue
-            out[:] = columns[source]
+            out[:] = given[source]
             if source in self._fills:
                 np.putmask(out, np.isnan(out), self._fills[source])
         return np.ascontiguousarray(coded.T)
 
     def __call__(self, values: Floats) -> Points:
+        """Return the points of rows that have the `needed` columns."""
         return self._embedding(self._code(values))

@@ -32,7 +32,7 @@ def _codes(table: Table) -> NDArray[np.signedinteger[Any]]:
     for column in range(table.shape[1]):
         table.used = [column]
         cells = table.read(0, len(codes))[:, 0]
-        codes[:, column], distinct = factorize(cells)
+        codes[:, column], distinct = factorize(cells, len(cells))
         if np.isin(distinct, (0, 1)).all():
             codes[:, column] = cells
     return codes

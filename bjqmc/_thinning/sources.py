@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -128,8 +129,12 @@ class Source:
         for table, part in zip(samples, np.split(weights, edges), strict=False):
             table.used = np.flatnonzero(part).tolist()
         self._sample_weight = sample_weight
-        columns = [table for table in samples + balance if table.used]
-        self._samples = _samples(columns, sample_weight[0] if sample_weight else None)
+        self._tables = samples + balance
+        self._open()
+
+    def _open(self) -> None:
+        columns = [table for table in self._tables if table.used]
+        self._samples = _samples(columns, next(iter(self._sample_weight), None))
 
     def fold(
         self,
@@ -153,12 +158,20 @@ class Source:
     def embedding(
         self, survey: Survey, method: Method, size: int, key: int
     ) -> CodedEmbedding:
-        """Return the map from a block's values to points, for sets of `size`."""
+        """Return the map from a block's values to points, for sets of `size`.
+
+        From now on, blocks leave out the columns that it ignores, as an identifier.
+        """
         if not survey.heaviest:
             raise ValueError("`sample_weight` must have a positive entry.")
-        return CodedEmbedding(
+        embed = CodedEmbedding(
             survey, self.weights, self._categorical, method, size, key
         )
+        needed, positions = set(embed.needed), count()
+        for table in self._tables:
+            table.used = [column for column in table.used if next(positions) in needed]
+        self._open()
+        return embed
 
     def points(self, embed: CodedEmbedding, job: Job) -> Points:
         """Return the points of all the rows, which are not Dask's."""

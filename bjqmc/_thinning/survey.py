@@ -47,12 +47,13 @@ def _earliest(arrivals: Floats, width: int) -> Indices:
     return np.flatnonzero(arrivals <= np.partition(arrivals, size)[size])[:size]
 
 
-def _tally(cells: Floats, counts: Floats | None, masses: Floats) -> Tally:
-    codes, distinct = factorize(cells, True)
-    sums = [np.bincount(codes, weights=part) for part in (counts, masses)]
-    levels = np.flatnonzero(np.isnan(distinct))
-    kept = levels[np.argsort(-sums[1][levels], kind="stable")[:_TALLIED]]
-    return Tally(distinct[kept], *(total[kept].astype(np.float64) for total in sums))
+def _tally(cells: Floats, counts: Floats | None, masses: Floats | None) -> Tally:
+    """Sum the counts and masses of equal cells. None stands for ones."""
+    codes, distinct = factorize(cells, min(len(cells), tuning.FAN_IN * _TALLIED))
+    totals = np.bincount(codes, counts)[: len(distinct)].astype(np.float64)
+    sums = totals if masses is None else np.bincount(codes, masses)[: len(distinct)]
+    kept = np.argsort(-sums, kind="stable")[:_TALLIED]
+    return Tally(distinct[kept], totals[kept], sums[kept])
 
 
 def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> Survey:
@@ -71,8 +72,12 @@ def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> S
         columns = np.ascontiguousarray(values.T)
         low = np.fmin.reduce(columns, axis=1, initial=np.inf)
         high = np.fmax.reduce(columns, axis=1, initial=-np.inf)
-        for column in np.flatnonzero(np.isnan(columns).any(axis=1)).tolist():
-            tallies[column] = _tally(columns[column], None, masses)
+        is_level = np.isnan(columns)
+        is_even = bool((masses == 1).all())
+        for column in np.flatnonzero(is_level.any(axis=1)).tolist():
+            part = slice(None) if low[column] > high[column] else is_level[column]
+            cells = columns[column][part]
+            tallies[column] = _tally(cells, None, None if is_even else masses[part])
     return Survey(
         len(values),
         low,

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from bjqmc._kernel.cells import factorize
+from bjqmc._kernel.cells import factorize, translate
 from bjqmc._tables.cells import is_empty
 from bjqmc._tables.table import Table
 from bjqmc._thinning.labels import label_codes
@@ -31,6 +31,10 @@ WORDS = ["", "naïve 東京, and longer than one word"]
 def cells(column, start=0):
     table = Table(column, "samples", "cells")
     return table.read(start, table.shape[0])[:, 0]
+
+
+def numbered(cells):
+    return first_appearances(cells.view(np.uint64).tolist())
 
 
 def in_arrow(*kinds):
@@ -120,7 +124,7 @@ def test_types(kind):
     assert is_empty(expected).tolist() == [False, False, True, False, False]
     if numbers is None:
         assert np.isnan(expected).all()
-        assert factorize(expected)[0].tolist() == [0, 1, 2, 0, 1]
+        assert numbered(expected) == [0, 1, 2, 0, 1]
     else:
         assert expected[[1, 0]].tolist() == numbers
     for form in GENERAL + forms:
@@ -146,7 +150,7 @@ def test_types(kind):
 def test_types_that_conversion_changes(column, codes):
     frame = pd.DataFrame({"x": column})
     expected = cells(frame)
-    assert factorize(expected)[0].tolist() == codes
+    assert numbered(expected) == codes
     assert is_empty(expected)[2]
     for other in (pa.table(frame), pl.from_pandas(frame), frame.astype(object)):
         assert cells(other).tobytes() == expected.tobytes(), other
@@ -159,7 +163,7 @@ def test_rare_objects():
     empties = [pd.NA, pd.NaT, -np.nan, Decimal("NaN"), np.datetime64("NaT", "s"), None]
     assert is_empty(cells(pd.Series(empties, dtype=object))).all()
     levels = [colour.RED, colour.BLUE, "\udc80", "1", 1, colour.RED]
-    assert factorize(cells(pd.Series(levels)))[0].tolist() == [0, 1, 2, 3, 4, 0]
+    assert numbered(cells(pd.Series(levels))) == [0, 1, 2, 3, 4, 0]
 
 
 def test_a_nan_is_empty_whatever_its_bits():
@@ -170,7 +174,7 @@ def test_a_nan_is_empty_whatever_its_bits():
 def test_similar_texts_are_different_levels():
     texts = [f"customer-{i:012}" for i in range(50_000)]
     texts += ["\0" * i for i in range(20)]
-    assert len(factorize(cells(pa.array(texts)))[1]) == len(texts)
+    assert numbered(cells(pa.array(texts))) == list(range(len(texts)))
 
 
 def first_appearances(labels):
@@ -205,3 +209,15 @@ def test_labels_of_special_kinds():
     assert label_codes(mixed, "stratify", 3).tolist() == [[1, 0], [0, 1], [1, 2]]
     with pytest.raises(ValueError, match="`groups` has 3 rows, but `samples` has 4"):
         label_codes([1, 2, 3], "groups", 4)
+
+
+@given(st.lists(st.sampled_from([0.0, -0.0, *range(1, 9)])), st.integers(0, 10))
+def test_hash_tables(values, most):
+    values = np.array(values, float)
+    expected = np.minimum(first_appearances(values.tolist()), most)
+    codes, distinct = factorize(values, most)
+    assert_array_equal(codes, expected)
+    assert distinct.tolist() == list(dict.fromkeys(values.tolist()))[:most]
+    out = np.empty_like(values)
+    translate(values, distinct, np.arange(len(distinct) + 1.0), out)
+    assert_array_equal(out, expected)
