@@ -1,10 +1,8 @@
 """The stream of `set_size=n`: pools of n**2 random points, cut into n sets of n."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._common.arguments import by_importance
 from .._common.jobs import Job
@@ -15,7 +13,7 @@ from .._halving.paper import PaperSigner
 from .._halving.signer import Signer
 from .._halving.tuned import cube_signer
 from .._halving.tuning import TERMS
-from .._kernel.rng import Stream, derive_key, read_centred, read_points
+from .._kernel.rng import Pool, Stream, derive_key
 
 MAX_SET_SIZE = 2**12
 MAX_POOL_VALUES = 2**27
@@ -24,16 +22,16 @@ ORDER_STAKE = 1 / 8
 #: Nodes of up to this many sets are paired afresh. Larger ones have little at stake,
 #: and pair their points in the pool's Z-order, which every split keeps.
 FRESH_SETS = 8
-_CODE_BITS = 16  # NumPy sorts keys of this size in linear time
+_MAX_CUTS = 16  # of the Z-order; finer ones would matter only to nodes paired afresh
 # A node this small is finished whole, as laziness would cost more. The one with the
 # first set is smaller, since independent replicates take one set from each pool.
 _LEAF_ROWS, _FIRST_LEAF_ROWS = 2**13, 2**9
-_STEP_VALUES = 2**17  # handled by one call, so that they stay in cache
+_STEP_VALUES = 2**22  # computed by one call, so that Ctrl-C is seen
 
 Node = tuple[int, int]  # the sets from the first number up to the second
 
 
-def check_pool(size: int, weights: Floats, method: Method) -> None:
+def check_pool(size: int, weights: Floats, method: Method = "tuned") -> None:
     """Refuse a pool that is out of reach. Both methods reach equally far."""
     d = len(weights)
     if size > MAX_SET_SIZE or size * size * d > MAX_POOL_VALUES:
@@ -50,46 +48,27 @@ def _steps(count: int, width: int) -> Iterator[slice]:
     return (slice(first, first + step) for first in range(0, count, step))
 
 
-class Pool(NamedTuple):
-    """Independent uniform points, which are computed from their numbers when needed."""
+def draw_pool(count: int, weights: Floats, key: int) -> Pool:
+    """Return independent uniform points, in an order that keeps neighbours together.
 
-    d: int
-    key: int
-
-    def read(self, rows: Indices, out: Floats) -> None:
-        """Fill `out` with the points numbered `rows`."""
-        for step in _steps(len(rows), self.d):
-            read_points(self.key, rows[step], out[step])
-
-    def centred(self, count: int, axes: Indices) -> Points:
-        """Return `axes` of the first points, in [-1, 1], as the signers read them."""
-        points = np.zeros((count, padded_width(len(axes))), np.float32)
-        for step in _steps(count, len(axes)):
-            read_centred(self.key, self.d, step.start, axes, points[step])
-        return points
-
-
-def z_order(points: Points, weights: Floats, key: int) -> Indices:
-    """Return the rows in the order of the cells that halving the cube gives.
-
-    Each cut is across the side that is longest once weighted. Ties fall at random, so
-    that no axis is favoured when there are more axes than cuts.
+    Each cut of the Z-order is across the side that is longest once weighted. Ties fall
+    at random, so that no axis is favoured when there are more axes than cuts.
     """
-    stream = Stream(key)
+    stream = Stream(derive_key(key, 0))
     sides = weights * [1 + stream.uniform() / 1024 for _ in weights]
-    bits_of: dict[int, NDArray[np.uint16]] = {}  # what an axis' intervals add to a code
-    for bit in reversed(range(min(_CODE_BITS, len(points).bit_length()))):
-        axis = int(sides.argmax())
-        sides[axis] /= 2
-        coarse = bits_of.get(axis, np.zeros(1, np.uint16))
-        bits_of[axis] = (coarse[:, None] | np.array([0, 1 << bit], np.uint16)).ravel()
+    cuts = np.empty(min(_MAX_CUTS, count.bit_length()), np.int64)
+    for i in range(len(cuts)):
+        cuts[i] = sides.argmax()
+        sides[cuts[i]] /= 2
+    return Pool(count, len(weights), cuts, derive_key(key, 1))
 
-    codes = np.zeros(len(points), np.uint16)
-    for step in _steps(len(points), _CODE_BITS):
-        for axis, bits in bits_of.items():
-            intervals = (points[step, axis] + 1) * (len(bits) // 2)
-            codes[step] |= bits.take(intervals.astype(np.int32), mode="clip")
-    return np.argsort(codes, kind="stable").astype(np.int64, copy=False)
+
+def _centre(pool: Pool, axes: Indices) -> Points:
+    """Return the pool's `axes`, scaled to [-1, 1], as the signers read them."""
+    points = np.zeros((pool.count, padded_width(len(axes))), np.float32)
+    for step in _steps(pool.count, len(axes)):
+        pool.read_centred(step.start, axes, points[step])
+    return points
 
 
 class _Partition:
@@ -107,9 +86,9 @@ class _Partition:
         else:
             axes = axes[:TERMS]  # no table of features reaches more
             self._signer = cube_signer(weights[axes], size)
-        self.pool = Pool(len(weights), derive_key(key, 0))
-        self._points = self.pool.centred(size * size, axes)
-        self.rows = z_order(self._points, weights[axes], derive_key(key, 4))
+        self.pool = draw_pool(size * size, weights, derive_key(key, 0))
+        self.rows = np.arange(size * size, dtype=np.int64)
+        self._points = _centre(self.pool, axes)
 
     def _is_leaf(self, node: Node) -> bool:
         count = node[1] - node[0]
@@ -117,19 +96,26 @@ class _Partition:
         return count == 1 or count * self._size <= most
 
     def plan(self, first: int, stop: int) -> list[list[Node]]:
-        """Return, level by level, the nodes that sets `first` to `stop` still need."""
-        levels = []
+        """Return the nodes that sets `first` to `stop` still need, in rounds.
+
+        Each level is a round. The leaves come last, together, so threads share them.
+        """
+        rounds: list[list[Node]] = []
+        leaves: list[Node] = []
         nodes = [(0, self._size)]
         while nodes:
-            levels.append([node for node in nodes if node not in self._done])
+            leaves += filter(self._is_leaf, nodes)
+            rounds.append([node for node in nodes if not self._is_leaf(node)])
             nodes = [
                 child
-                for low, high in nodes
-                if not self._is_leaf((low, high))
+                for low, high in rounds[-1]
                 for child in ((low, (low + high) // 2), ((low + high) // 2, high))
                 if child[0] < stop and child[1] > first
             ]
-        return levels
+        return [
+            [node for node in nodes if node not in self._done]
+            for nodes in (*rounds, leaves)
+        ]
 
     def process(self, node: Node, job: Job) -> None:
         """Split a node once or, if it is a leaf, into sets that are then ordered."""
@@ -186,13 +172,14 @@ class Pools:
             )
         partition = self._latest[index]
         stop = offset + len(out)
-        levels = partition.plan(offset // self._size, -(-stop // self._size))
-        work = sum(high - low for nodes in levels for low, high in nodes)
+        rounds = partition.plan(offset // self._size, -(-stop // self._size))
+        work = sum(high - low for nodes in rounds for low, high in nodes)
 
         def process(node: tuple[int, int]) -> None:
             partition.process(node, job)
             job.advance(len(out) * (node[1] - node[0]) // work)
 
-        for nodes in filter(None, levels):
+        for nodes in filter(None, rounds):
             job.map(process, nodes)
-        partition.pool.read(partition.rows[offset:stop], out)
+        for step in _steps(*out.shape):
+            partition.pool.read(partition.rows[offset:stop][step], out[step])

@@ -7,25 +7,29 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from bjqmc import BansalJiang
-from bjqmc._engine.pools import Pool, z_order
+from bjqmc._engine.pools import draw_pool
 from bjqmc._halving.halver import Halver
 
 both_methods = pytest.mark.parametrize("method", ["tuned", "paper"])
 
 
+def points_of(pool):
+    points = np.empty((pool.count, pool.d))
+    pool.read(np.arange(pool.count, dtype=np.int64), points)
+    return points
+
+
 @pytest.fixture
 def pools(monkeypatch):
     """Collect the independent points that engines draw."""
-    drawn, centred = [], Pool.centred
+    drawn = []
 
-    def record(pool, count, axes):
-        drawn.append(np.empty((count, pool.d)))
-        pool.read(np.arange(count, dtype=np.int64), drawn[-1])
-        points = centred(pool, count, axes)
-        assert_allclose(points[:, : len(axes)], 2 * drawn[-1][:, axes] - 1, atol=1e-7)
-        return points
+    def record(*arguments):
+        pool = draw_pool(*arguments)
+        drawn.append(points_of(pool))
+        return pool
 
-    monkeypatch.setattr(Pool, "centred", record)
+    monkeypatch.setattr("bjqmc._engine.pools.draw_pool", record)
     return drawn
 
 
@@ -128,21 +132,27 @@ def test_weight_zero_drops_an_axis(rng, method):
     assert_gain(errors, (12 * 64) ** -0.5, 3)
 
 
-def test_pools_are_independent_uniform_points(seed):
-    points = np.empty((60_000, 3))
-    Pool(3, seed).read(np.arange(len(points), dtype=np.int64), points)
-    counts, _ = np.histogramdd(points.reshape(-1, 6), 3, [(0, 1)] * 6)
+@pytest.mark.parametrize("bins", [(4, 4, 4), (64, 16, 2), (2048, 1, 1), (3, 7, 50)])
+def test_pools_are_independent_uniform_points(seed, bins):
+    """Counts vary neither more nor less than those of independent points."""
+    points = points_of(draw_pool(100_000, np.array([1, 0.3, 0]), seed))
+    counts, _ = np.histogramdd(points, bins, [(0, 1)] * 3)
     assert FALSE_ALARM < stats.chisquare(counts.ravel()).pvalue < 1 - FALSE_ALARM
-    assert stats.kstest(points.ravel(), "uniform").pvalue > FALSE_ALARM
 
 
-def test_z_order_cuts_the_longest_weighted_side(rng, seed):
-    points = rng.uniform(-1, 1, (63, 3)).astype(np.float32)
-    points[:2] = [[-1], [1]]
-    x, y, _ = np.minimum((points.T + 1) * 8, 15).astype(int)
+def test_pools_are_in_z_order_by_the_longest_weighted_side(rng, seed):
+    pool = draw_pool(63, np.array([0.3, 0.01, 1]), seed)
+    points = points_of(pool)
+    y, _, x = (16 * points.T).astype(int)
     bits = [x >> 3, x >> 2, y >> 3, x >> 1, y >> 2, x]  # sides 1, 0.5, 0.3, 0.25, ...
-    expected = np.lexsort(np.array(bits[::-1]) & 1)
-    assert_array_equal(z_order(points, np.array([1, 0.3, 0.01]), seed), expected)
+    assert_array_equal(np.lexsort(np.array(bits[::-1]) & 1), np.arange(63))
+
+    rows, again = rng.permutation(63).astype(np.int64), np.empty((63, 3))
+    pool.read(rows, again)
+    assert_array_equal(again, points[rows])
+    centred = np.empty((60, 2), np.float32)
+    pool.read_centred(3, np.int64([2, 0]), centred)
+    assert_array_equal(centred, np.float32(2 * points[3:, [2, 0]] - 1))
 
 
 @both_methods
