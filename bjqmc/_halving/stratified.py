@@ -5,6 +5,7 @@ has a row to spare only if its sum has the digit that is being rounded away. So 
 sum stays between its floor and its ceiling, just as a single mass does.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ TIE_FEATURES = 32
 POLISH = 512
 #: The counts, one for each label in each set, that a search may hold.
 MAX_COUNTS = 2**25
-_STEPS = 2**9  # of a search, in one kernel call
+_KERNEL_TRIES = 2**15  # of a search, in one kernel call
 
 
 class Labels(NamedTuple):
@@ -47,9 +48,17 @@ def shuffled(count: int, key: int) -> Indices:
     return np.argsort([stream.uniform() for _ in range(count)], kind="stable")
 
 
+def portions(steps: int, tries: int, job: Job) -> Iterator[int]:
+    """Cut the `steps` of a search into short kernel calls."""
+    most = _KERNEL_TRIES // tries
+    for done in range(0, steps, most):
+        job.check()
+        yield min(most, steps - done)
+
+
 def even_out(exchange: Exchange, patience: int, job: Job) -> None:
     """Exchange items until the labels are even, or that seems out of reach."""
-    while not exchange.even_out(_STEPS, TRIES, patience):
+    while not exchange.even_out(_KERNEL_TRIES // TRIES, TRIES, patience):
         job.check()
 
 
@@ -150,6 +159,7 @@ class StratifiedHalver(Halver):
             derive_key(key, 0),
         )
         even_out(exchange, min(4 * count, 8 + int(PATIENCE * stake)), self.job)
-        exchange.descend(int(min(count, POLISH) * stake), TRIES, True, 0.0)
+        for steps in portions(int(min(count, POLISH) * stake), TRIES, self.job):
+            exchange.descend(steps, TRIES, True, 0.0)
         places = shuffled(n_sets, derive_key(key, 1))[sets]
         return np.argsort(places, kind="stable").reshape(n_sets, -1)

@@ -246,17 +246,6 @@ cdef class Exchange:
             cost += lanes[lane]
         return cost
 
-    cdef double cost(self) noexcept nogil:
-        """Return the cost, less the least that the labels' totals allow."""
-        cdef double cost = 0
-        cdef Py_ssize_t j, k
-        for j in range(self.weights.shape[0]):
-            cost += self.weights[j] * self.unevenness[j]
-        for j in range(self.n_sets):
-            for k in range(self.sums.shape[1]):
-                cost += self.sums[j, k] * self.sums[j, k]
-        return cost
-
     cdef move_t best_move(self, Py_ssize_t item, int tries,
                           bint labels_first) noexcept nogil:
         """Return the cheapest of some random moves of `item`, if any of them fits."""
@@ -305,6 +294,17 @@ cdef class Exchange:
                 break
         return item
 
+    def cost(self):
+        """Return the cost, less the least that the labels' totals allow."""
+        cdef double cost = 0
+        cdef Py_ssize_t j, k
+        for j in range(self.weights.shape[0]):
+            cost += self.weights[j] * self.unevenness[j]
+        for j in range(self.n_sets):
+            for k in range(self.sums.shape[1]):
+                cost += self.sums[j, k] * self.sums[j, k]
+        return cost
+
     def even_out(self, Py_ssize_t steps, int tries, Py_ssize_t patience):
         """Lower the cost of the labels alone. Features only break ties.
 
@@ -337,17 +337,15 @@ cdef class Exchange:
                 self.apply(&self.detours[self.n_detours])
         return item == NOBODY or self.idle >= patience
 
-    def descend(self, Py_ssize_t steps, int tries, bint labels_first, double heat):
+    def descend(self, Py_ssize_t steps, int tries, bint labels_first, double allowance):
         """Lower the whole cost, by trying to move `steps` random items.
 
         With `labels_first`, no gain in the features pays for a loss in the labels.
-        A move may add `heat` times a set's mean cost, to leave a local minimum.
+        A move may add up to `allowance`, to leave a local minimum.
         """
         cdef Py_ssize_t item
         cdef move_t move
-        cdef double allowance
         with nogil:
-            allowance = heat * self.cost() / self.n_sets
             for _ in range(steps):
                 item = self.below(self.sets.shape[0])
                 move = self.best_move(item, tries, labels_first)

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from .._common.types import Floats, Indices, Points
 from .._halving.halver import Halver
-from .._halving.stratified import MAX_COUNTS, PATIENCE, even_out, shuffled
+from .._halving.stratified import MAX_COUNTS, PATIENCE, even_out, portions, shuffled
 from .._kernel.rng import derive_key
 from .._kernel.rounding import Exchange
 from .labels import label_codes
@@ -26,10 +26,9 @@ FEATURES, MIN_FEATURES, FEATURE_VALUES = 96, 16, 2**24
 COUNT_WEIGHT = 64.0
 #: The partners that one step of descent looks at.
 TRIES = 64
-#: At first a move may add this share of a set's cost. That falls to 0 in the course
-#: of `WARM_SHARE` of the rounds, of which there are at least `ROUNDS`.
-HEAT, WARM_SHARE, ROUNDS = 0.3, 0.8, 32
-_STEPS = 2**12  # of descent, in one kernel call
+#: At first a move may add this share of a set's cost. That falls to 0 in the warm
+#: rounds. Without it, the features' errors are up to twice as large.
+HEAT, WARM_ROUNDS, ROUNDS = 0.3, 26, 32
 _ROWS = 2**13  # whose features are held at once
 
 
@@ -132,13 +131,13 @@ def split_groups(
     even_out(exchange, min(PATIENCE, 4 * len(sizes)), job)
     # Each set starts about sqrt(features * items) steps away from the whole.
     steps = 24 * isqrt(FEATURES * len(sizes) * n_sets)
-    steps = min(steps, 8 * len(sizes) ** 2, 2**15 + 2 * len(sizes))
-    rounds = max(ROUNDS, steps // _STEPS)
-    job.expect(rounds)
-    for done in range(rounds):
-        warmth = max(0.0, 1 - done / (WARM_SHARE * rounds))
-        exchange.descend(steps // rounds + 1, TRIES, False, HEAT * warmth * warmth)
-        job.check()
+    steps = min(steps, 8 * len(sizes) ** 2, 2**15 + min(2 * len(sizes), 2**8 * n_sets))
+    job.expect(ROUNDS)
+    for done in range(ROUNDS):
+        warmth = max(0.0, 1 - done / WARM_ROUNDS)
+        allowance = HEAT * warmth * warmth * exchange.cost() / n_sets
+        for count in portions(steps // ROUNDS + 1, TRIES, job):
+            exchange.descend(count, TRIES, False, allowance)
         job.advance(1)
     sets = shuffled(n_sets, derive_key(key, 2))[sets][groups]
     return np.split(np.argsort(sets, kind="stable"), np.cumsum(np.bincount(sets))[:-1])

@@ -53,6 +53,8 @@ def _overlap(codes: NDArray[Any], counts: dict[int, Indices]) -> Strata:
             classes, span = np.unique(classes, return_inverse=True)[1], len(codes)
         classes, span = classes * len(rank) + rank[codes[:, j]], span * len(rank)
     _, examples, classes = np.unique(classes, return_index=True, return_inverse=True)
+    if codes[examples].sum(axis=1).max() == 1:  # one label after all, as indicators
+        return Strata(classes, None)
 
     holders, labels, totals, first = [], [], [], 0
     for (j, rank), width in zip(ranks.items(), widths, strict=True):

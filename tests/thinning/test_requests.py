@@ -220,6 +220,12 @@ def test_columns_stay_balanced_when_no_two_rows_have_the_same_labels(rng):
     assert_gain([rows[pick].mean(axis=0) for pick in picks], 0.055, 4)
 
 
+def test_indicator_columns_are_one_label(rng):
+    rows, classes = normal_rows(rng, 301), rng.integers(0, 40, 301)
+    for part in partition(rows, 7, stratify=np.eye(40)[classes], rng=rng):
+        assert_shares(classes, part, 1 / 7)
+
+
 def test_each_level_of_several_columns_is_spread(rng):
     factors = rng.integers(0, [12, 2, 5], (600, 3))
     for part in partition(normal_rows(rng, 600), 4, stratify=factors, rng=rng):
