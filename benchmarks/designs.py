@@ -37,7 +37,7 @@ def rms(values: ArrayLike, axis: int | tuple[int, ...] | None = None) -> Array:
 
 
 def random_error(n: ArrayLike, count: int) -> Array:
-    """Return the RMSE of the mean of `n` of `count` standard scores, taken at random."""
+    """Return the RMSE of the mean of a random `n` of `count` standard scores."""
     return np.sqrt((count / np.asarray(n) - 1) / (count - 1))
 
 

@@ -172,10 +172,3 @@ class Halver:
     def _is_one_halving(self, first_sizes: Indices, sizes: Indices) -> bool:
         """Return whether a split need only sign the pairs, with nothing to round."""
         return np.array_equal(2 * first_sizes, sizes) and not self.signer.pairs_roughly
-
-    def split_fully(
-        self, sets: Sets, nodes: Indices, stake: float | None = None
-    ) -> None:
-        """Split `nodes` until each is a single set."""
-        while len(nodes) <= nodes[-1] - nodes[0]:
-            nodes = self.split(sets, nodes, stake)
