@@ -125,7 +125,7 @@ def factorize(const double[:] cells, Py_ssize_t most):
 
     After `most` of them, any new one gets the code `most`.
     """
-    cdef int bits = int(most).bit_length() + 1
+    cdef int bits = max(int(most).bit_length() + 1, 11)  # collisions are slow
     cdef uint64_t[::1] keys = np.full(1ULL << bits, FREE, np.uint64)
     cdef int64_t[::1] numbers = np.full(keys.shape[0], most, np.int64)
     cdef int64_t[::1] codes = np.empty(cells.shape[0], np.int64)

@@ -218,7 +218,8 @@ def _from_arrow(array: Any, exact: bool) -> Floats:
     if types.is_run_end_encoded(kind):
         rows = np.arange(array.offset, array.offset + len(array), dtype=np.int64)
         runs = np.searchsorted(array.run_ends.to_numpy(), rows, "right")
-        return _from_arrow(array.values[runs[0] : runs[-1] + 1], exact)[runs - runs[0]]
+        values = _from_arrow(array.values[runs[0] : runs[-1] + 1], exact)
+        return values.take(runs - runs[0])
 
     if types.is_decimal(kind):  # only by way of text is it rounded correctly
         array = array.cast(pa.string())
@@ -271,13 +272,13 @@ def _from_polars(series: Any, exact: bool) -> Floats:
         series = series.cast(pl.UInt8)
 
     if series.dtype.is_integer():
-        cells = _from_numpy(series.fill_null(0).to_numpy(), exact)
+        filled = series.fill_null(0) if series.null_count() else series
+        cells = _from_numpy(filled.to_numpy(), exact)
     elif kind == pl.String:
         cells = _from_polars_text(series)
     elif kind in (pl.Categorical, pl.Enum):  # spell out one row of each category
-        physical = (series.to_physical().cast(pl.Int64) + 1).fill_null(0).to_numpy()
-        most = min(len(physical), int(physical.max()) + 1)
-        codes, distinct = factorize(physical.astype(np.float64), most)
+        physical = np.nan_to_num(series.to_physical().to_numpy() + 1.0)  # null is 0
+        codes, distinct = factorize(physical, min(len(series), int(physical.max()) + 1))
         rows = np.empty(len(distinct), np.int64)
         rows[codes] = np.arange(len(codes), dtype=np.int64)
         cells = _from_polars_text(series.gather(rows).cast(pl.String)).take(codes)

@@ -56,7 +56,8 @@ class Stored:
     def __getitem__(self, rows: slice) -> NDArray[Any]:
         start, stop, _ = rows.indices(self.shape[0])
         if not self._height > stop - start > 0:
-            return np.asanyarray(self._array[start:stop])
+            whole: NDArray[Any] = self._array[start:stop]
+            return whole
         firsts = range(start - start % self._height, stop, self._height)
         with self._lock:
             pieces = [self._cut(first, start, stop) for first in firsts]
@@ -128,9 +129,11 @@ def _as_array(data: Any, name: str) -> Any:
         array = np.asanyarray(data)
     except ValueError as error:
         raise ValueError(f"`{name}` must have rows of equal length.") from error
-    if array.dtype == object and not array.ndim:
+    if array.dtype.kind in "OU" and not array.ndim:
+        remedy = " Pass the values, not their name." if isinstance(data, str) else ""
         raise ValueError(
-            f"`{name}` must be an array, a list or a table, not {type(data).__name__}."
+            f"`{name}` must be an array, a list or a table, not "
+            f"{type(data).__name__}.{remedy}"
         )
     if isinstance(data, list | tuple):
         if array.dtype.kind in "SU":  # one word turns every number into text
@@ -157,6 +160,11 @@ def find_columns(data: Any, name: str) -> Columns:
     """Return the columns of the argument `name`."""
     if isinstance(data, Columns):
         return data
+    if is_a(data, "polars", "Series"):  # which may hold a whole table or matrix
+        if is_a(data.dtype, "polars", "Struct"):
+            data = data.struct.unnest()
+        elif is_a(data.dtype, "polars", "Array"):
+            data = data.to_numpy()
     if (column := _as_column(data)) is not None:
         label = getattr(data, "name", None)
         return Columns([column], (len(column),), [] if label in (None, "") else [label])
@@ -168,11 +176,10 @@ def find_columns(data: Any, name: str) -> Columns:
             raise ValueError(f"The columns of `{name}` differ in length: {lengths}.")
         parts, names = [part for part, _ in vectors], [label for label, _ in pairs]
         return Columns(parts, (lengths[0], len(parts)), names)
-    array = _as_array(data, name)
-    return describe_array(array, name)
+    return _describe_array(_as_array(data, name), name)
 
 
-def describe_array(array: Any, name: str) -> Columns:
+def _describe_array(array: Any, name: str) -> Columns:
     """Return the columns of an array, which are its fields if it has any."""
     shape, fields = tuple(array.shape), array.dtype.names
     if not fields:

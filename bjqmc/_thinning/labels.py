@@ -12,6 +12,8 @@ from . import tuning
 from .dask import is_dask
 from .sources import check_rows, open_tables
 
+_FEW_LABELS = 2**12  # tried first, since a table for all the rows is large
+
 
 def _yes_or_no(table: Table) -> NDArray[np.int8] | None:
     """Return the table if it holds only 0 and 1."""
@@ -32,7 +34,10 @@ def _codes(table: Table) -> NDArray[np.signedinteger[Any]]:
     for column in range(table.shape[1]):
         table.used = [column]
         cells = table.read(0, len(codes))[:, 0]
-        codes[:, column], distinct = factorize(cells, len(cells))
+        for most in (min(_FEW_LABELS, len(cells)), len(cells)):
+            codes[:, column], distinct = factorize(cells, most)
+            if len(distinct) < most:
+                break
         if np.isin(distinct, (0, 1)).all():
             codes[:, column] = cells
     return codes

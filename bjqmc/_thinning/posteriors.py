@@ -68,7 +68,8 @@ class _Draws:
     def _load(self, *slices: slice) -> NDArray[Any]:
         piece = self._variable.isel(dict(zip(self._dims, slices, strict=True)))
         count = len(slices)
-        array = np.moveaxis(piece.values, piece.get_axis_num(self._dims), range(count))
+        axes = piece.get_axis_num(self._dims)
+        array: NDArray[Any] = np.moveaxis(piece.values, axes, range(count))
         return array.reshape(prod(array.shape[:count]), -1)
 
 

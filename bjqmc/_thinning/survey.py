@@ -53,7 +53,7 @@ def _tally(cells: Floats, counts: Floats | None, masses: Floats | None) -> Tally
     totals = np.bincount(codes, counts)[: len(distinct)].astype(np.float64)
     sums = totals if masses is None else np.bincount(codes, masses)[: len(distinct)]
     kept = np.argsort(-sums, kind="stable")[:_TALLIED]
-    return Tally(distinct[kept], totals[kept], sums[kept])
+    return Tally(distinct[kept], totals[kept], sums[kept].astype(np.float64))
 
 
 def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> Survey:

@@ -200,6 +200,8 @@ def test_labels_of_special_kinds():
     pairs = pd.MultiIndex.from_arrays([["a", "a", "a"], [1, 2, 1]])
     for labels in (instants, pairs, [2.0, np.nan, 2.0], np.array(["b", "a", "b"])):
         assert label_codes(labels, "groups", 3).tolist() == [[0], [1], [0]]
+    many = np.arange(10_000) // 2
+    assert_array_equal(label_codes(-many, "groups", 10_000)[:, 0], many)
     flags = np.array([[1, 0], [0, 1], [1, 1]])
     for labels in (flags, sparse.coo_array(flags), pl.DataFrame(flags == 1)):
         codes = label_codes(labels, "stratify", 3)

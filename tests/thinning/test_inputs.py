@@ -45,6 +45,8 @@ CONTAINERS = {
     "dict": typed_columns,
     "Arrow": lambda x: pa.table(typed_columns(x)),
     "Arrow batch": lambda x: pa.record_batch(typed_columns(x)),
+    "Polars arrays": pl.Series,
+    "Polars structs": lambda x: pl.DataFrame(typed_columns(x)).to_struct(),
     "Polars Int128": lambda x: pl.DataFrame(x).cast(pl.Int128),
     "Polars": lambda x: pl.DataFrame(typed_columns(x)),
 }
@@ -111,6 +113,7 @@ BAD_TABLES = [
     (np.ones((4, 5, 2)), r"\(chain, draw, \.\.\.\).*\.reshape\(20, -1\)"),
     (np.ones((4, 0)), "shape"),
     (iter(range(4)), "not range_iterator"),
+    ("rows.csv", "not str. Pass the values"),
     (3.0, "shape"),
 ]
 
