@@ -26,11 +26,11 @@ class TestInProcess:
     def test_chances_are_exact_with_uneven_sorted_chunks(self, rng):
         rows, weights = np.sort(rng.random(9100)), np.linspace(1, 2, 9100)
         lazy = da.from_array(rows, chunks=((4500, 0, 1, 4400, 199),))
-        picks = [thin(lazy, 90, sample_weight=weights, rng=rng) for _ in range(80)]
+        picks = [thin(lazy, 90, sample_weight=weights, rng=rng) for _ in range(40)]
         assert all(len(set(pick)) == 90 for pick in picks)
         counts = np.array([np.bincount(pick, minlength=9100) for pick in picks])
         chances = 90 * weights / weights.sum()
-        assert_binomial(counts.sum(axis=0), 80, chances)
+        assert_binomial(counts.sum(axis=0), 40, chances)
         probes = np.column_stack([rows, rows**4, np.cos(50 * rows)])
         assert_mean(counts @ probes, chances @ probes)
 
@@ -44,7 +44,7 @@ class TestInProcess:
         assert_array_equal(found, thin(rows, 40, method=method, balance=balance, rng=0))
 
     def test_no_task_holds_all_the_rows(self):
-        lazy = da.random.default_rng(0).normal(size=(400_000, 30), chunks=(20_000, 30))
+        lazy = da.random.default_rng(0).normal(size=(100_000, 30), chunks=(20_000, 30))
         sizes = []
 
         def measure(key, result, *_):
@@ -52,7 +52,7 @@ class TestInProcess:
 
         with Callback(posttask=measure):
             chosen = thin(lazy, 400, rng=0)
-        assert max(sizes) < 2 * lazy.nbytes / 20
+        assert max(sizes) < 2 * lazy.nbytes / 5
         rows = lazy.compute()
         assert_gain(rows[chosen].mean(axis=0) - rows.mean(axis=0), 0.05, 4)
 

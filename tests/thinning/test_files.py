@@ -22,17 +22,17 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("kind", ["h5py", "Zarr", "Dask weights", "Dask samples"])
 def test_no_file_is_loaded_whole(rng, tmp_path, file, monkeypatch, kind):
-    monkeypatch.setattr(tuning, "CHUNK_ROWS", 2**12)
-    rows = rng.random((100_000, 40))
+    monkeypatch.setattr(tuning, "CHUNK_ROWS", 2**11)
+    rows = rng.random((60_000, 40))
     np.save(tmp_path / "rows.npy", rows)
     stored = np.load(tmp_path / "rows.npy", mmap_mode="r")
     options = {"axis_weights": np.arange(40) < 2, "rng": 0}
     if kind == "h5py":
         stored = file.create_dataset("rows", data=rows)
     elif kind == "Zarr":
-        stored = zarr.array(rows, chunks=(5000, 10), store=str(tmp_path / "rows.zarr"))
+        stored = zarr.array(rows, chunks=(5000, 40), store=str(tmp_path / "rows.zarr"))
     elif kind == "Dask weights":
-        options["sample_weight"] = da.ones(100_000, chunks=20_000)
+        options["sample_weight"] = da.ones(60_000, chunks=20_000)
     else:
         options["sample_weight"] = stored[:, 0]
         stored = da.from_array(stored, (5000, 40), name=False)

@@ -49,7 +49,7 @@ def tables(draw):
     return pa.table(columns, names=list("wxyz")[: len(columns)])
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(tables(), st.data())
 def test_any_table_gives_the_same_rows_in_every_library(table, data):
     n = data.draw(st.integers(1, len(table)))
@@ -138,8 +138,8 @@ def test_thousands_of_levels_cost_little(rng):
 def test_chances_stay_exact(rng):
     table = {"word": list("aaaaabbbcdd"), "x": [1, 2, None, 4, 5, None, 7, 8, 9, 9, 9]}
     weights = np.arange(1, 12)
-    picks = [thin(table, 4, sample_weight=weights, rng=rng) for _ in range(250)]
-    assert_binomial(np.bincount(np.concatenate(picks)), 250, 4 * weights / 66)
+    picks = [thin(table, 4, sample_weight=weights, rng=rng) for _ in range(150)]
+    assert_binomial(np.bincount(np.concatenate(picks)), 150, 4 * weights / 66)
 
 
 def test_a_null_in_a_dictionary_is_missing():

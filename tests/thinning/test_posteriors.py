@@ -1,12 +1,9 @@
-"""xarray's and ArviZ's objects are thinned over their draws."""
-
-import warnings
+"""xarray's objects are thinned over their draws. tests/clients has ArviZ's."""
 
 import dask
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import assert_gain
 from numpy.testing import assert_array_equal
 
 from bjqmc import partition, thin
@@ -93,20 +90,3 @@ def test_errors(posterior):
     posterior.beta[1, 2, 0, 1] = np.inf
     with pytest.raises(ValueError, match=r"row 52, column 1 \('beta'\) is inf"):
         thin(posterior, 5)
-
-
-def test_recipe_on_the_eight_schools(rng):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # ArviZ announces its next version
-        import arviz
-
-        fit = arviz.load_arviz_data("centered_eight")  # which is in the package
-    draws = fit.posterior.stack(sample=("chain", "draw"))
-    assert_array_equal(thin(fit, 100, rng=0), thin(draws, 100, rng=0))
-    errors = []
-    for _ in range(6):
-        kept = draws.isel(sample=thin(fit.posterior, 100, rng=rng))
-        assert dict(kept.sizes) == {"school": 8, "sample": 100}
-        error = (kept.mean("sample") - draws.mean("sample")) / draws.std("sample")
-        errors += [error.mu, error.tau, *error.theta]
-    assert_gain(errors, 0.1, 3)
