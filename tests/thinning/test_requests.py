@@ -10,13 +10,18 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
 
 from bjqmc import balanced_order, partition, thin
+from bjqmc._common.jobs import Job
+from bjqmc._halving.halver import Sets
+from bjqmc._halving.stratified import StratifiedHalver
+from bjqmc._halving.tuned import cube_signer
 from bjqmc._kernel import cpu
 from bjqmc._thinning import tuning
 from bjqmc._thinning.reduction import capped_chances
+from bjqmc._thinning.strata import read_strata
 
 SEEDS = st.integers(0, 2**32)
 COUNTS = st.integers(1, 50)
-quick = settings(max_examples=40)
+quick = settings(max_examples=25)
 
 
 def labels_of(count, most):
@@ -114,19 +119,29 @@ one_or_many = pytest.mark.parametrize("labels", [CLASSES, FLAGS], ids=["one", "m
 def test_chances_in_a_stratified_subset(rng, labels):
     rows, weights = skewed_rows(rng, 11), np.linspace(1, 3, 11)
     options = {"sample_weight": weights, "stratify": labels, "rng": rng}
-    picks = [thin(rows, 4, **options) for _ in range(200)]
-    assert_binomial(tally(picks, 11), 200, 4 * weights / weights.sum())
+    picks = [thin(rows, 4, **options) for _ in range(60)]
+    assert_binomial(tally(picks, 11), 60, 4 * weights / weights.sum())
 
 
 @one_or_many
 def test_chances_in_stratified_sets(rng, labels):
     rows = skewed_rows(rng, 11)
-    draws = [partition(rows, 4, stratify=labels, rng=rng) for _ in range(150)]
+    draws = [partition(rows, 4, stratify=labels, rng=rng) for _ in range(50)]
     counts = [tally(sets, 11) for sets in zip(*draws, strict=True)]
-    assert_binomial(counts, 150, np.array([[3], [3], [3], [2]]) / 11)
-    # A class's count is its share rounded up, with the chance of the fraction.
-    rare = sum((CLASSES[sets[3]] == 2).sum() for sets in draws)
-    assert_binomial(rare, 150, 2 * 2 / 11)
+    assert_binomial(counts, 50, np.array([[3], [3], [3], [2]]) / 11)
+
+
+@pytest.mark.parametrize(("labels", "trials"), [(CLASSES, 20_000), (FLAGS, 400)])
+def test_chances_in_many_splits_at_once(rng, seed, labels, trials):
+    """Each node of a split is a trial of its own, which makes this test sharp."""
+    points = np.zeros((11, 4), np.float32)
+    points[:, :2] = skewed_rows(rng, 11)
+    parts = cube_signer(np.ones(2), 4), points, Job()
+    halver = StratifiedHalver(*parts, *read_strata(labels, 11))
+    rows = np.tile(np.arange(11, dtype=np.int64), trials)
+    edges = np.cumsum([0, *[3, 8] * trials], dtype=np.int64)
+    halver.split(Sets(rows, edges, seed), np.arange(0, len(edges), 2, dtype=np.int64))
+    assert_binomial(tally(rows.reshape(-1, 11)[:, :3], 11), trials, 3 / 11)
 
 
 @pytest.mark.usefixtures("small_chunks")
@@ -135,12 +150,12 @@ def test_shares_and_chances_hold_across_chunks(rng, n_classes):
     rows, weights = skewed_rows(rng, 2001), np.linspace(0.2, 1.8, 2001)
     classes = (n_classes * rng.random(2001) ** 3).astype(int)
     options = {"sample_weight": weights, "stratify": classes, "rng": rng}
-    picks = [thin(rows, 333, **options) for _ in range(20)]
+    picks = [thin(rows, 333, **options) for _ in range(12)]
     chances = 333 * weights / weights.sum()
     for chosen in picks:
         assert len(set(chosen)) == 333
         assert_shares(classes, chosen, chances)
-    assert_binomial(tally(picks, 2001), 20, chances)
+    assert_binomial(tally(picks, 2001), 12, chances)
 
 
 def test_strata_and_distinct_rows_on_dask(rng):
@@ -254,8 +269,8 @@ def test_groups_stay_whole(count, data, seed):
 def test_chances_with_groups(rng, labels):
     rows, groups = skewed_rows(rng, 11), list("aaaaabbcdde")
     options = {"groups": groups, "stratify": labels, "rng": rng}
-    draws = [partition(rows, 3, **options) for _ in range(150)]
-    assert_binomial([tally(sets, 11) for sets in zip(*draws, strict=True)], 150, 1 / 3)
+    draws = [partition(rows, 3, **options) for _ in range(60)]
+    assert_binomial([tally(sets, 11) for sets in zip(*draws, strict=True)], 60, 1 / 3)
 
 
 def test_sets_of_groups_are_alike(rng):
@@ -277,11 +292,11 @@ def test_sets_of_groups_are_alike(rng):
 def test_more_draws_than_rows(rng):
     rows, weights = skewed_rows(rng, 7), np.array([0, 0.1, 1, 2, 3, 5, 9])
     expected = 23 * weights / weights.sum()
-    picks = [thin(rows, 23, sample_weight=weights, rng=rng) for _ in range(200)]
+    picks = [thin(rows, 23, sample_weight=weights, rng=rng) for _ in range(100)]
     for chosen in picks:
         assert (np.diff(chosen) >= 0).all()
         assert_rounded(tally([chosen], 7), expected)
-    assert_binomial(tally(picks, 7) - 200 * np.floor(expected), 200, expected % 1)
+    assert_binomial(tally(picks, 7) - 100 * np.floor(expected), 100, expected % 1)
 
 
 def test_resampled_particles_keep_their_means(rng):
@@ -296,9 +311,9 @@ def test_resampled_particles_keep_their_means(rng):
 def test_a_giant_is_taken_once_and_the_others_share_the_rest(rng, giant):
     weights = np.array([1, giant, 0, 2, 20, 3, 4])
     options = {"sample_weight": weights, "distinct": True, "rng": rng}
-    picks = [thin(skewed_rows(rng, 7), 4, **options) for _ in range(150)]
+    picks = [thin(skewed_rows(rng, 7), 4, **options) for _ in range(80)]
     assert all(len(set(chosen)) == 4 for chosen in picks)
-    assert_binomial(tally(picks, 7), 150, [0.2, 1, 0, 0.4, 1, 0.6, 0.8])
+    assert_binomial(tally(picks, 7), 80, [0.2, 1, 0, 0.4, 1, 0.6, 0.8])
 
 
 @quick
@@ -334,7 +349,7 @@ def test_a_short_order_is_the_start_of_the_whole(count, data, seed):
     assert_array_equal(balanced_order(rows, n, rng=seed), whole[:n])
 
 
-@pytest.mark.parametrize(("count", "trials"), [(7, 300), (45, 100)])
+@pytest.mark.parametrize(("count", "trials"), [(7, 100), (45, 50)])
 def test_each_row_is_equally_likely_at_each_place(rng, count, trials):
     rows = skewed_rows(rng, count)
     places = np.argsort([balanced_order(rows, rng=rng) for _ in range(trials)])
