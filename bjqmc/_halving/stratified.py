@@ -89,8 +89,10 @@ class StratifiedHalver(Halver):
     def _shorten(self, runs: Runs, mass: Floats, digits: int, is_last: bool) -> int:
         super()._shorten(self._by_class(runs.child(0)), mass, digits, False)
         if is_last:
+            # Many runs mean many sets, which a last search evens out at less cost.
+            fine = FINE_DIGITS - (len(runs.bounds) - 2).bit_length()
             # Masses sum to about 4**digits at most, and their sum must stay exact.
-            fine = max(0, min(FINE_DIGITS, 49 - 3 * digits)) if self.labels else 0
+            fine = max(0, min(fine, 49 - 3 * digits)) if self.labels else 0
             digits += super()._shorten(runs.child(1), mass, fine, True)
         return digits
 
