@@ -6,29 +6,31 @@ from collections.abc import Sequence
 import numpy as np
 from common import new_figure, print_table, run, save, slope
 from integrands import Array, Integrand
-from samplers import SAMPLERS, estimate
+from pools import draw_sets
 from scipy.special import i0
+from scipy.stats import qmc
 from tqdm import tqdm
 
-from bjqmc import BansalJiang, triplet_walk, variation
+from bjqmc import triplet_walk, variation
+from bjqmc._common.jobs import Job
+from bjqmc._halving.halver import Halver
+from bjqmc._halving.paper import PaperSigner
+from bjqmc._halving.runs import Runs
 
 METHODS = ("paper", "tuned", "Sobol", "Monte Carlo")
 
 
-def rmse(method: str, suite: Sequence[Integrand], d: int, n: int, count: int) -> Array:
-    """Return the RMSE of integrands of mean 0, from `count` sets.
-
-    All sets of a pool have the same law, so several are taken from each.
-    """
-    if method in SAMPLERS:
-        errors = estimate(SAMPLERS[method], suite, d, n, count)
+def rmse(method: str, suite: Sequence[Integrand], d: int, n: int, pools: int) -> Array:
+    """Return the RMSE of integrands of mean 0, from eight sets for each of `pools`."""
+    seeds = range(8 * pools)
+    if method == "Sobol":
+        sets = np.array([qmc.Sobol(d, seed=seed).random(n) for seed in seeds])
+    elif method == "Monte Carlo":
+        sets = np.random.default_rng(n).random((len(seeds), n, d))
     else:
-        engines = (
-            BansalJiang(d, set_size=n, method=method, rng=s) for s in range(count // 8)
-        )
-        sets = [engine.random(n) for engine in engines for _ in range(8)]
-        errors = np.array([[f(points).mean() for f in suite] for points in sets])
-    return np.sqrt(np.mean(errors**2, axis=0))
+        sets = draw_sets(d, n, pools, 8, method=method)
+    errors = [f(sets.reshape(-1, d)).reshape(-1, n).mean(axis=1) for f in suite]
+    return np.sqrt(np.mean(np.square(errors), axis=1))
 
 
 def periodic(x: Array) -> Array:
@@ -48,7 +50,7 @@ def rates(options: Namespace) -> None:
         errors = {
             method: np.array(
                 [
-                    rmse(method, suite, d, n, 16 if options.quick else 512)
+                    rmse(method, suite, d, n, 2 if options.quick else 64)
                     for n in tqdm(sizes, f"rates, d={d}, {method}", leave=False)
                 ]
             )
@@ -77,33 +79,83 @@ def rates(options: Namespace) -> None:
     print_table(f"Slope of the RMSE, n = {sizes[0]} to {sizes[-1]}", header, rows)
 
 
+def wave_rmse(sets: Array, k: int) -> float:
+    """Return the RMSE on sin(2 pi k x), averaged over its phase and its axis."""
+    means = np.exp(2j * np.pi * k * sets).mean(axis=-2)
+    return float(np.sqrt(np.mean(np.abs(means) ** 2) / 2))
+
+
 def frequencies(options: Namespace) -> None:
-    n = 32 if options.quick else 256
+    """Every set serves every frequency, and the large pools give many sets each."""
+    cases = [(1, 256, 128, 8), (2, 256, 64, 8), (2, 1024, 16, 16), (2, 4096, 5, 32)]
+    if options.quick:
+        cases = [(1, 32, 2, 8), (2, 32, 2, 8)]
     ks = np.array([1, 2, 3, 5, 9, 17, 33, 65, 129, 257, 513, 1025])
-    suite = [lambda x, k=k: np.sin(2 * np.pi * k * x[:, 0]) for k in ks]
-    bounds = {
-        r"$\sigma_{SO}/n$": np.sqrt(ks / 2) / n,
-        r"$\sigma_{HK}/n$": ks / np.sqrt(2) / n,
-        r"$\sigma/\sqrt{n}$": np.full(len(ks), np.sqrt(0.5 / n)),
-    }
-    smoothed, hardy_krause, monte_carlo = bounds.values()
-    figure, panels = new_figure(1, 2, sharey=True)
-    columns = []
-    for d, panel in zip(tqdm((1, 2), "frequencies", leave=False), panels, strict=True):
-        errors = rmse("paper", suite, d, n, 16 if options.quick else 1024)
-        columns += [errors / smoothed, errors / hardy_krause, errors / monte_carlo]
+    figure, panels = new_figure(len(cases) // 2, 2)
+    rows, table = [], []
+    for (d, n, *counts), panel in zip(tqdm(cases, leave=False), panels, strict=True):
+        sets = draw_sets(d, n, *counts, method="paper")
+        errors = np.array([wave_rmse(sets, k) for k in ks])
+        bounds = {
+            r"$\sigma_{SO}/n$": np.sqrt(ks / 2) / n,
+            r"$\sigma_{HK}/n$": ks / np.sqrt(2) / n,
+            r"$\sigma/\sqrt{n}$": np.full(len(ks), np.sqrt(0.5 / n)),
+        }
         panel.loglog(ks, errors, "o-", ms=3, label="paper")
-        for (label, bound), style in zip(
-            bounds.items(), ("--", ":", "-."), strict=True
-        ):
-            panel.loglog(ks, bound, "k" + style, lw=1, label=label)
+        for label, style in zip(bounds, ("k--", "k:", "k-."), strict=True):
+            panel.loglog(ks, bounds[label], style, lw=1, label=label)
         panel.set(title=f"d = {d}, n = {n}", xlabel="k", ylim=(0.3 / n, 3 / np.sqrt(n)))
-    panels[0].set_ylabel(r"RMSE on $\sin(2\pi k x_1)$")
+        panel.set_ylabel(r"RMSE on $\sin(2\pi k x_1)$")
+
+        smoothed, hardy_krause, monte_carlo = (errors / b for b in bounds.values())
+        low = monte_carlo < 0.6  # before the error levels off at Monte Carlo's
+        growth = slope(ks[low], errors[low]) if low.sum() > 1 else np.nan
+        ranges = [
+            f"{r[low].min():.2g} to {r.max():.2g}" for r in (smoothed, hardy_krause)
+        ]
+        rows.append([d, n, ks[low].max(), growth, *ranges, monte_carlo.max()])
+        table.append(monte_carlo)
     panels[0].legend(fontsize=8)
     save(figure, options.plots, "frequencies.png")
-    header = [f"d={d}: {name}" for d in (1, 2) for name in ("SO", "HK", "MC")]
-    rows = zip(ks, *columns, strict=True)
-    print_table(f"The paper's RMSE over each bound, n = {n}", ["k", *header], rows)
+    header = ["k", *(f"d={d}, n={n}" for d, n, *_ in cases)]
+    print_table(
+        "The paper's RMSE over Monte Carlo's", header, zip(ks, *table, strict=True)
+    )
+    header = [
+        "d",
+        "n",
+        "up to k",
+        "slope in k",
+        "over SO / n",
+        "over HK / n",
+        "over MC",
+    ]
+    print_table("The paper's RMSE while it is below 0.6 of Monte Carlo's", header, rows)
+
+
+def pairing(options: Namespace) -> None:
+    """Tell the walk's share in a last halving from the pairing's, against coins."""
+    rng, rows = np.random.default_rng(0), []
+    sizes, trials = ((64,), 8) if options.quick else ((256, 4096), 100)
+    for d, n in tqdm([(d, n) for d in (1, 2, 3) for n in sizes], leave=False):
+        errors = np.empty((trials, 2, 2))  # by the pairs, then walk or coins
+        for trial in range(trials):
+            x = rng.random((2 * n, d))
+            points, values = np.float32(2 * x - 1), periodic(x)
+            signer = PaperSigner(np.ones(d), n, int(rng.integers(2**63)))
+            halver = Halver(signer, points, Job())
+            runs = Runs(np.arange(2 * n, dtype=np.int64), np.int64([0, 2 * n]), trial)
+            for paired in (0, 1):
+                if paired:
+                    halver.pair(runs)
+                gaps = values[runs.rows[0::2]] - values[runs.rows[1::2]]
+                errors[trial, paired] = (gaps @ halver.sign(runs)) ** 2, gaps @ gaps
+        (walk, coins), (both, neighbours) = np.sqrt(errors.mean(axis=0))
+        rows.append([d, n, coins / walk, coins / neighbours, coins / both])
+    header = ["d", "n", "the walk alone", "neighbours alone", "both"]
+    print_table(
+        "Gain in halving 2n random points, on the periodic integrand", header, rows
+    )
 
 
 def self_balancing(vectors: Array, c: float, rng: np.random.Generator) -> Array:
@@ -164,4 +216,4 @@ def walks(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    run(__doc__, {part.__name__: part for part in (rates, frequencies, walks)})
+    run(__doc__, {part.__name__: part for part in (rates, frequencies, pairing, walks)})

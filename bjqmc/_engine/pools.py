@@ -25,7 +25,7 @@ FRESH_SETS = 8
 _MAX_CUTS = 16  # of the Z-order; finer ones would matter only to nodes paired afresh
 # A node this small is finished whole, as laziness would cost more. The one with the
 # first set is smaller, since independent replicates take one set from each pool.
-_LEAF_ROWS, _FIRST_LEAF_ROWS = 2**13, 2**9
+_LEAF_ROWS, _FIRST_LEAF_ROWS = 2**14, 2**9
 _STEP_VALUES = 2**22  # computed by one call, so that Ctrl-C is seen
 
 Node = tuple[int, int]  # the sets from the first number up to the second

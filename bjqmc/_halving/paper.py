@@ -20,11 +20,9 @@ LONGEST_WALK = 2**12
 LONGEST_GRAM_WALK = 2**9
 #: Shorter walks on a Gram matrix would be no faster.
 SHORTEST_GRAM_WALK = 2**4
-#: Boxes are listed if a point is in no more than this many, or two for each pair that
-#: the walk needs. Otherwise the Gram matrix is cheaper.
+#: Beyond two dimensions, boxes are listed only if a point is in no more than this many.
+#: Otherwise the Gram matrix is cheaper.
 FEW_BOXES = 2**6
-#: A walk lists at most this many boxes, which bounds its memory.
-MAX_LISTED = 2**22
 #: Pairs times pairs times axes in one kernel call, which then takes 0.1 s or so.
 CALL_WORK = 2**27
 
@@ -58,9 +56,11 @@ class PaperSigner(Signer):
         """
         needed = min(pairs, ceil(self._size * stake))
         depth = max(1, (needed - 1).bit_length())
-        n_boxes = (depth + 1) ** min(len(self.weights), 32)  # more are too many anyway
-        if n_boxes <= max(FEW_BOXES, 2 * needed):
-            return ListedWalk, depth, min(pairs, _power_of_two(MAX_LISTED // n_boxes))
+        d = len(self.weights)
+        n_boxes = (depth + 1) ** min(d, 8)  # more are too many anyway
+        if d <= 2 or n_boxes <= FEW_BOXES:
+            is_short = pairs <= min(2 * n_boxes, self._longest_gram)
+            return GramWalk if is_short else ListedWalk, depth, pairs
         # The dense columns gain from long walks in every halving, as no pairing helps.
         shortest = self._longest_gram // 2 if self._n_dense else SHORTEST_GRAM_WALK
         return GramWalk, depth, min(pairs, self._longest_gram, max(shortest, needed))

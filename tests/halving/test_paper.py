@@ -22,8 +22,8 @@ def test_every_halving_has_the_depth_and_the_walks_of_the_proof(d):
             assert 2**depth * m >= 2 * n**2
             assert pairs % length == 0
             n_walks = m // 2 // length
-            assert n_walks <= (m / n / 2) ** 2 * max(1, n // 512)
-            assert form is GramWalk or d <= 6
+            assert n_walks <= (m / n / 2) ** 2 * (1 if d <= 2 else max(1, n // 512))
+            assert form is GramWalk or (depth + 1) ** d <= 169
 
 
 def test_a_pool_runs_those_walks(monkeypatch):
