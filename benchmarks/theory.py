@@ -136,12 +136,12 @@ def frequencies(options: Namespace) -> None:
 def pairing(options: Namespace) -> None:
     """Tell the walk's share in a last halving from the pairing's, against coins."""
     rng, rows = np.random.default_rng(0), []
-    sizes, trials = ((64,), 8) if options.quick else ((256, 4096), 100)
+    sizes, trials = ((64,), 8) if options.quick else ((256, 4096), 128)
     for d, n in tqdm([(d, n) for d in (1, 2, 3) for n in sizes], leave=False):
         errors = np.empty((trials, 2, 2))  # by the pairs, then walk or coins
         for trial in range(trials):
             x = rng.random((2 * n, d))
-            points, values = np.float32(2 * x - 1), periodic(x)
+            points, values = np.float32(2 * x - 1), np.exp(2j * np.pi * x)
             signer = PaperSigner(np.ones(d), n, int(rng.integers(2**63)))
             halver = Halver(signer, points, Job())
             runs = Runs(np.arange(2 * n, dtype=np.int64), np.int64([0, 2 * n]), trial)
@@ -149,13 +149,14 @@ def pairing(options: Namespace) -> None:
                 if paired:
                     halver.pair(runs)
                 gaps = values[runs.rows[0::2]] - values[runs.rows[1::2]]
-                errors[trial, paired] = (gaps @ halver.sign(runs)) ** 2, gaps @ gaps
+                errors[trial, paired] = [
+                    np.sum(np.abs(part) ** 2)
+                    for part in (halver.sign(runs) @ gaps, gaps)
+                ]
         (walk, coins), (both, neighbours) = np.sqrt(errors.mean(axis=0))
         rows.append([d, n, coins / walk, coins / neighbours, coins / both])
     header = ["d", "n", "the walk alone", "neighbours alone", "both"]
-    print_table(
-        "Gain in halving 2n random points, on the periodic integrand", header, rows
-    )
+    print_table("Gain in halving 2n random points, on sin(2 pi x)", header, rows)
 
 
 def self_balancing(vectors: Array, c: float, rng: np.random.Generator) -> Array:

@@ -62,7 +62,7 @@ class PaperSigner(Signer):
             is_short = pairs <= min(2 * n_boxes, self._longest_gram)
             return GramWalk if is_short else ListedWalk, depth, pairs
         # The dense columns gain from long walks in every halving, as no pairing helps.
-        shortest = self._longest_gram // 2 if self._n_dense else SHORTEST_GRAM_WALK
+        shortest = self._longest_gram if self._n_dense else SHORTEST_GRAM_WALK
         return GramWalk, depth, min(pairs, self._longest_gram, max(shortest, needed))
 
     def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
