@@ -83,18 +83,11 @@ cdef class Balancer:
         for p in range(count):
             loops.difference(features, self.stride, pairs + 2 * width * p, width, size,
                              self.vectors + p * size)
-        self.search.padded = pad(count)
-        memset(self.vectors + count * size, 0,
-               (self.search.padded - count) * size * sizeof(float))
         for k in range(size):
             total[k] = mirror * carry[k]
-        loops.gram(self.vectors, count, size, self.probes, self.panels, self.gram,
-                   self.projections)
-
-        memcpy(self.search.pull, self.projections + 3 * self.search.padded,
-               self.search.padded * sizeof(float))
+        self.project(count)
         self.walk(count)
-        self.descend(count, haste, effort)
+        self.descend(count, haste, effort, NULL)
 
         for p in range(count):
             self.moves[4 * p + 3] = self.signs[p]
@@ -102,6 +95,48 @@ cdef class Balancer:
         loops.accumulate(self.moves, self.vectors, count, size, self.probes)
         for k in range(size):
             carry[k] = mirror * total[k]
+
+    cdef void sign_coupled(self, const float *vectors, int count, const float *coupling,
+                           float *signs, float *carry, float effort) noexcept nogil:
+        """Set those of `count` `signs` that are 0, and update `carry`.
+
+        Descent adds `coupling`, unless it is NULL, to the vectors' Gram matrix. Its
+        rows are padded to whole LANES. There is no mirror: that is left to the caller.
+        """
+        cdef int size = self.size, p
+        cdef float *total = self.probes + 3 * size
+        memcpy(self.vectors, vectors, count * size * sizeof(float))
+        memcpy(total, carry, size * sizeof(float))
+        self.project(count)
+        self.walk(count)
+        if coupling:
+            for p in range(count * self.search.padded):
+                self.gram[p] += coupling[p]
+        for p in range(count):
+            self.length[p] = self.gram[p * self.search.padded + p]
+            self.signs[p] = signs[p] or self.signs[p]
+        self.descend(count, 0, effort, signs)
+
+        for p in range(count):
+            self.moves[4 * p + 3] = signs[p] = self.signs[p]
+        active_loops().accumulate(self.moves, self.vectors, count, size, self.probes)
+        memcpy(carry, total, size * sizeof(float))
+
+    cdef const float *times_signs(self, const float *matrix, int count) noexcept nogil:
+        """Return the signs just set by `sign_coupled` times a padded matrix."""
+        cdef int padded = self.search.padded
+        memset(self.projections, 0, 4 * padded * sizeof(float))
+        active_loops().accumulate(self.moves, matrix, count, padded, self.projections)
+        return self.projections + 3 * padded
+
+    cdef void project(self, int count) noexcept nogil:
+        """Find the vectors' inner products with each other and with the probes."""
+        cdef int size = self.size, padded = pad(count)
+        self.search.padded = padded
+        memset(self.vectors + count * size, 0, (padded - count) * size * sizeof(float))
+        active_loops().gram(self.vectors, count, size, self.probes, self.panels,
+                            self.gram, self.projections)
+        memcpy(self.search.pull, self.projections + 3 * padded, padded * sizeof(float))
 
     cdef void walk(self, int count) noexcept nogil:
         """Sign the batch, scaled by its largest norm, and note the walks' moves."""
@@ -127,16 +162,18 @@ cdef class Balancer:
             loops.accumulate(self.moves + 4 * p, self.gram + p * padded, 1, padded,
                              self.projections)
 
-    cdef void descend(self, int count, float haste, float effort) noexcept nogil:
+    cdef void descend(self, int count, float haste, float effort,
+                      const float *fixed) noexcept nogil:
         """Flip the best free sign again and again, and keep the best signs seen.
 
         A flipped sign is frozen for a few steps (tabu search), which carries the
-        descent out of local minima.
+        descent out of local minima. Signs that are set in `fixed`, if it is not NULL,
+        are frozen for good.
         """
         cdef const loops_t *loops = active_loops()
         cdef search_t *search = &self.search
         cdef float energy = 0, lowest = 0, slope = haste / count
-        cdef int p, turn, best = 0, rest = 0, longest_rest = min(8, count // 2)
+        cdef int p, turn, best = 0, rest = 0, free = count, longest_rest, until
         cdef float sign
 
         for p in range(count):
@@ -149,9 +186,12 @@ cdef class Balancer:
             search.sign[p] = 0
             search.frozen[p] = INT32_MAX
         for p in range(count):
-            best = loops.set_sign(search, p, self.signs[p], self.signs[p], 0, 0)
+            until = INT32_MAX if fixed and fixed[p] else 0
+            free -= until > 0
+            best = loops.set_sign(search, p, self.signs[p], self.signs[p], until, 0)
+        longest_rest = min(8, free // 2)
 
-        for turn in range(1, 1 + <int>(effort * count)):
+        for turn in range(1, 1 + <int>(effort * free)):
             sign = -search.sign[best]
             energy += self.length[best] + sign * search.pull[best]
             # A varying rest keeps the search from going round in circles.

@@ -7,6 +7,8 @@ SCALE: np.dtype[np.void]
 def rescale(
     values: NDArray[np.float64],
     scales: NDArray[np.void],
+    edge: float,
+    blend: float,
     limit: float,
     out: NDArray[np.float32],
 ) -> None: ...

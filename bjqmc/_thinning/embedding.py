@@ -1,140 +1,188 @@
-"""The map from a user's rows to points, and the features that balance them."""
+"""The map from a user's rows to points, and the features that balance them.
+
+A column enters three times. Its *place* decides which rows are neighbours, its standard
+*score* gives means and squares, and its *rank* gives the shares above thresholds.
+"""
+
+from collections.abc import Sequence
+from math import sqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._common.arguments import by_importance
 from .._common.types import FeatureTable, Floats, Indices, Method, Points
-from .._halving.features import Family, heaviest_terms, hermite, padded_width
+from .._halving.features import Family, heaviest_terms, hermite, legendre, padded_width
+from .._halving.nearby import Features, NearbySigner
 from .._halving.paper import PaperSigner
 from .._halving.signer import Signer
-from .._halving.tuned import TunedSigner, axis_share, feature_budget, place_family
-from .._halving.tuning import MIN_TERMS
+from .._halving.tuned import axis_share
+from .._halving.tuning import EXTRA_TERMS, MIN_TERMS
+from .._kernel.features import Terms
 from .._kernel.rng import derive_key
 from .._kernel.scaling import KNOTS, SCALE, rescale
 from . import tuning
 from .survey import Survey
 
 _TINY = 1e-300  # stands in for a width of 0
+_HUGE = 1e150  # in units of a column's bulk. Its square is finite.
 
 
-def _place_knots(knots: Floats, ranks: Floats) -> Floats:
-    """Return where in [-1, 1] each column's `knots` go: between rank and value."""
-    # Equal knots share the mean of their ranks.
-    equal = knots[:, :, None] == knots[:, None, :]
-    ranks = (equal * ranks).sum(axis=2) / equal.sum(axis=2)
-    low, high = knots[:, 1:2], knots[:, -2:-1]
-    width = high - low
-    is_light = (low - knots[:, :1] <= width) & (knots[:, -1:] - high <= width)
-    reach = tuning.REACH * width * is_light
-    values = np.clip(knots, low - reach, high + reach)
-    low, high = values[:, :1], values[:, -1:]
-    values = (2 * values - low - high) / np.maximum(high - low, _TINY)
-    places: Floats = ranks + tuning.VALUE_SHARE * (values - ranks)
-    return places
+def _typical(sizes: Floats) -> Floats:
+    """Return the median of the positive entries of each sorted row, or 0."""
+    count = sizes.shape[1]
+    middle = np.minimum((count + (sizes == 0).sum(axis=1)) // 2, count - 1)
+    typical: Floats = sizes[np.arange(len(sizes)), middle]
+    return typical
+
+
+def _fit_ranks(scales: NDArray[np.void], sample: Floats, ends: Floats) -> None:
+    """Set the knots between which ranks are linear, from each column's sorted row."""
+    levels = np.r_[0, np.linspace(tuning.TAIL, 1 - tuning.TAIL, KNOTS - 2), 1]
+    knots = sample[:, np.rint(levels * (sample.shape[1] - 1)).astype(np.int64)]
+    knots[:, [0, -1]] = ends
+    equal = knots[:, :, None] == knots[:, None, :]  # they share the mean of their ranks
+    ranks = (equal * (2 * levels - 1)).sum(axis=2) / equal.sum(axis=2)
+    scales["knots"], scales["ranks"] = knots, ranks
+    scales["slopes"][:, :-1] = np.diff(ranks) / np.maximum(np.diff(knots), _TINY)
+
+
+def _fit_scores(scales: NDArray[np.void], sample: Floats, ends: Floats) -> None:
+    """Set the centres, the standard deviations and the spreads without wild values."""
+    count = sample.shape[1]
+    # Taking off the median first is exact where a large offset would cost digits.
+    scales["origin"] = origin = sample[:, count // 2]
+    sample = sample - origin[:, None]
+    sizes = np.sort(abs(sample))
+    squares = np.square(sizes)
+    clipped = (squares.cumsum(axis=1) + squares * np.arange(count)[::-1]) / count
+    clip = (sizes * (squares <= tuning.TAME * tuning.TAME * clipped)).max(axis=1)
+    clip = np.maximum(clip, 4 * _typical(sizes))[:, None]  # rare events are not wild
+    bulk = np.clip(sample, -clip, clip)
+    # They can even be missing from the sample.
+    rare = (ends[:, 1] - ends[:, 0]) / sqrt(count)
+    spread = np.maximum(np.where(sizes[:, -1] > 0, bulk.std(axis=1), rare), 1 / _HUGE)
+    deviation = np.maximum(sample.std(axis=1), spread)
+    scales["centre"] = bulk.mean(axis=1)
+    scales["gain"], scales["zoom"] = 1 / deviation, deviation / spread
 
 
 def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
-    """Return the maps from `columns`, none constant, to places and standard scores."""
+    """Return the maps of `columns`, none constant, that `rescale` applies."""
     scales = np.zeros(len(columns), SCALE)
-    low, high = survey.low[columns], survey.high[columns]
-    # A power of two brings any column near 1 exactly, so that nothing overflows.
-    exponent = np.frexp(np.maximum(-low, high))[1]
+    ends = np.column_stack([survey.low[columns], survey.high[columns]])
+    sample = np.sort(np.ascontiguousarray(survey.reservoir.T[columns]))
+    # A power of two brings the bulk of any column near 1 exactly.
+    size = _typical(np.sort(abs(sample)))
+    exponent = np.frexp(np.where(size > 0, size, abs(ends).max(axis=1)))[1]
     unit = np.ldexp(1.0, -np.clip(exponent, -1000, 1000))
-    sample = np.sort(survey.reservoir[:, columns] * unit, axis=0)
-
-    levels = np.r_[0, np.linspace(tuning.TAIL, 1 - tuning.TAIL, KNOTS - 2), 1]
-    knots = sample[np.rint(levels * (len(sample) - 1)).astype(int)].T
-    knots[:, 0], knots[:, -1] = low * unit, high * unit
-    scales["places"] = places = _place_knots(knots, 2 * levels - 1)
-    scales["slopes"][:, :-1] = np.diff(places) / np.maximum(np.diff(knots), _TINY)
-
-    # A column of rare events can be constant in the reservoir.
-    rare = (knots[:, -1] - knots[:, 0]) / np.sqrt(len(sample))
-    spread = np.where(sample[0] < sample[-1], sample.std(axis=0), rare)
-    scales["source"], scales["unit"], scales["knots"] = columns, unit, knots
-    scales["centre"] = sample.mean(axis=0)
-    scales["gain"] = 1 / np.maximum(spread, _TINY)
+    scales["source"], scales["unit"] = columns, unit
+    with np.errstate(over="ignore", under="ignore"):
+        sample = np.clip(sample * unit[:, None], -_HUGE, _HUGE)
+        ends = np.clip(ends * unit[:, None], -_HUGE, _HUGE)
+        _fit_ranks(scales, sample, ends)
+        _fit_scores(scales, sample, ends)
     return scales
 
 
-def _damp_heavy_tails(table: FeatureTable, kurtosis: Floats, n_balance: int) -> None:
-    """Lighten the scores whose tails are heavier than normal, and their products.
-
-    A few outliers rule such a term, and descent would spoil everything else in a
-    vain attempt to cancel them. The means of balance columns are left as asked.
-    """
-    damping = np.sqrt(3 / np.maximum(kurtosis, 3))
-    axes, is_product = table["column"] - len(kurtosis), table["last"] > 0
-    scores = np.flatnonzero(axes >= np.where(is_product, 0, n_balance))
-    table["weight"][scores] *= damping[axes[scores]]
-    products = scores[is_product[scores]]  # each has one more factor
-    table["weight"][products] *= damping[axes[table["last"][products] - 1]]
+def _list_terms(weights: Floats, n_balance: int, budget: int) -> FeatureTable:
+    """Return the heaviest terms. The first `n_balance` scores are matched closely."""
+    d, share, listed = len(weights), axis_share(weights), weights.tolist()
+    scores = Family(
+        range(d, 2 * d),
+        listed,
+        hermite,
+        decay=tuning.SCORE_DECAY,
+        interaction=tuning.SCORE_INTERACTION * share,
+        scale=tuning.MEAN_WEIGHT * share,
+        max_degree=2,
+    )
+    linear = scores._replace(max_degree=1)
+    matched = linear._replace(
+        columns=range(d, d + n_balance), scale=tuning.BALANCE_WEIGHT
+    )
+    ranks = Family(
+        range(2 * d, 3 * d), listed, legendre, 2.0, share, tuning.RANK_WEIGHT * share
+    )
+    # The radius matters only with heavy tails, so it is listed after the squares.
+    radius = linear._replace(
+        columns=[3 * d][:d], weights=[1.0], scale=scores.scale / 16
+    )
+    table = heaviest_terms([scores, matched, ranks, radius], budget)
+    table["weight"][table["column"] == 3 * d] = sqrt(tuning.RADIUS_WEIGHT * share)
+    return table
 
 
 def _tuned_signer(
-    weights: Floats, size: int, kurtosis: Floats, n_balance: int
-) -> TunedSigner:
-    """Balance places and scores. The first `n_balance` scores are matched closely."""
-    d, share = len(weights), axis_share(weights)
-    scores = Family(
-        range(d, 2 * d),
-        weights.tolist(),
-        hermite,
-        tuning.SCORE_DECAY,
-        tuning.SCORE_INTERACTION * share,
-        tuning.SCORE_WEIGHT,
-        max_degree=2,
-    )
-    matched = scores._replace(
-        columns=range(d, d + n_balance),
-        scale=tuning.BALANCE_WEIGHT / share,
-        max_degree=1,
-    )
-    fewest = max(MIN_TERMS, d + n_balance)
-    families = [place_family(weights), scores, matched]
-    table = heaviest_terms(families, feature_budget(size, fewest))
-    _damp_heavy_tails(table, kurtosis, n_balance)
-    return TunedSigner(weights, table, fewest)
+    weights: Floats, n_balance: int, levels: Sequence[Floats], sample: Points
+) -> NearbySigner:
+    d = len(weights)
+    squares = 2 * d + n_balance
+    fewest = max(MIN_TERMS, d + n_balance, min(squares, tuning.EARLY_TERMS))
+    table = _list_terms(weights, n_balance, squares + EXTRA_TERMS)
+    # With heavy tails, a square or a product varies far more than with normal ones.
+    spread = Terms(table)(sample)[:, : len(table)].std(axis=0, dtype=np.float64)
+    table["weight"] /= np.maximum(1, spread / np.maximum(table["weight"], 1e-30))
+    unit = sqrt(tuning.MEAN_WEIGHT * axis_share(weights))
+    amplitudes = [unit * amplitude for amplitude in levels]
+    features = Features(table, fewest, squares + 1, 2 * d, 3 * d + 1, amplitudes)
+    return NearbySigner(weights, features)
 
 
 class Embedding:
-    """Turns rows into the points that its `signer` balances, for sets of `size`."""
+    """Turns rows into the points that its `signer` balances, for sets of `size`.
+
+    A row holds the columns that have `weights`, then those of `balance`, then a whole
+    code for each entry of `levels`. That entry has the amplitudes of the codes'
+    indicators, where 1 is as heavy as the standard score of a column of weight 1.
+    """
 
     signer: Signer
 
     def __init__(
-        self, survey: Survey, weights: Floats, method: Method, size: int, key: int
+        self,
+        survey: Survey,
+        weights: Floats,
+        method: Method,
+        size: int,
+        key: int,
+        levels: Sequence[Floats] = (),
     ) -> None:
+        d, self._n_codes = len(weights), len(levels)
         varying = survey.low < survey.high
-        d = len(weights)
-        balance = d + np.flatnonzero(varying[d:])
+        balance = d + np.flatnonzero(varying[d : len(varying) - len(levels)])
         axes = by_importance(weights)[: np.count_nonzero(weights)]
         if method == "paper":
             self._axes = axes
             self._scales = _fit_scales(survey, balance)
             seed = derive_key(key, 1)
             self.signer = PaperSigner(weights[axes], size, seed, len(balance))
-        else:
-            axes = axes[varying[axes]]
-            self._scales = _fit_scales(survey, np.concatenate([balance, axes]))
-            ranked = weights[axes] / weights[axes].max(initial=0)
-            ranked = np.concatenate([np.ones(len(balance)), ranked])
-            count = len(ranked)
-            scores = self._rescale(survey.reservoir)[:, count : 2 * count]
-            kurtosis = np.square(np.square(scores, dtype=np.float64)).mean(axis=0)
-            self.signer = _tuned_signer(ranked, size, kurtosis, len(balance))
+            return
+        axes = axes[varying[axes]]
+        heaviest = weights[axes].max(initial=0) or 1.0
+        ranked = np.concatenate([np.ones(len(balance)), weights[axes] / heaviest])
+        self._scales = _fit_scales(survey, np.concatenate([balance, axes]))
+        self._scales["share"] = np.square(ranked) * axis_share(ranked)
+        levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
+        sample = self._rescale(survey.reservoir)
+        self.signer = _tuned_signer(ranked, len(balance), levels, sample)
 
     def _rescale(self, values: Floats) -> Points:
-        width = 2 * len(self._scales)
-        scaled = np.empty((len(values), padded_width(width)), np.float32)
-        scaled[:, width:] = 0
-        rescale(values, self._scales, tuning.SCORE_LIMIT, scaled)
-        return scaled
+        """Return the places, the scores, the ranks, the radius and the codes."""
+        first_code = 3 * len(self._scales) + 1
+        stop = first_code + self._n_codes
+        points = np.empty((len(values), padded_width(stop)), np.float32)
+        rescale(
+            values, self._scales, tuning.EDGE, tuning.BLEND, tuning.SCORE_LIMIT, points
+        )
+        points[:, first_code:stop] = values[:, values.shape[1] - self._n_codes :]
+        points[:, stop:] = 0
+        return points
 
     def __call__(self, values: Floats) -> Points:
-        scaled, count = self._rescale(values), len(self._scales)
+        points = self._rescale(values)
         if not isinstance(self.signer, PaperSigner):
-            return scaled
-        places = (2 * values[:, self._axes] - 1).astype(np.float32)
-        return np.ascontiguousarray(np.hstack([places, scaled[:, count : 2 * count]]))
+            return points
+        # The walk is scaled by its longest vector, so it gets the clipped places.
+        cube = (2 * values[:, self._axes] - 1).astype(np.float32)
+        return np.ascontiguousarray(np.hstack([cube, points[:, : len(self._scales)]]))

@@ -1,26 +1,34 @@
 """The constants that trade error against time in thinning, with their reasons.
 
 None of them affects a guarantee. Changing one changes the result for a seed.
-Weights are squared ones, relative to the linear term of the heaviest coordinate.
+Weights are squared ones, shared among the columns, and in the units of the kernel in
+`_halving/tuning.py`.
 """
 
-#: A value's place in [-1, 1] is a blend of its rank and the clipped value itself. Ranks
-#: alone blur the tails, and values alone crowd a skewed column's rows together.
-VALUE_SHARE = 0.7
-#: Values are clipped at the quantiles `TAIL` and 1 - `TAIL`. If no value is far outside
-#: them, the clip moves out by `REACH` of their distance, which resolves light tails.
-#: On heavy tails that would spend the effort on a few outliers.
+#: A column's spread is measured with its values clipped at `TAME` times that spread, so
+#: that wild values do not squeeze the others together.
+TAME = 8.0
+#: A place is a value in units of that spread, clipped at `EDGE`, plus `BLEND` times its
+#: rank. A larger blend loses on every measure but those of single columns.
+EDGE = 8.0
+BLEND = 0.02
+#: Ranks are linear between knots. The outer knots are this far from the extremes.
 TAIL = 1 / 64
-REACH = 0.3
-#: Places say too little about means and covariances, so polynomials of standard scores
-#: up to degree 2 are balanced too. Degree 3 chases outliers.
-SCORE_WEIGHT = 1.5
-SCORE_DECAY = 1.5
-SCORE_INTERACTION = 0.5
 #: Scores are clipped here, which keeps single precision from overflowing.
 SCORE_LIMIT = 1e3
+#: The weight of a standard score. Its square has 2**-decay times as much, and a
+#: product of two `SCORE_INTERACTION` over d: the kernel sees to those.
+MEAN_WEIGHT = 18.0
+SCORE_DECAY = 2.5
+SCORE_INTERACTION = 0.02
+#: That of the distance from the centre, by which outliers of different columns cancel.
+RADIUS_WEIGHT = 12.0
+#: That of the ranks' polynomials, which falls as degree**-2.
+RANK_WEIGHT = 0.03
 #: The weight of a `balance` column, for each column that it competes with.
-BALANCE_WEIGHT = 30.0
+BALANCE_WEIGHT = 300.0
+#: Squares are balanced in every halving if they and the scores are at most this many.
+EARLY_TERMS = 32
 #: The rows from which places and scores are estimated.
 RESERVOIR = 2**11
 #: A chunk has at most this many rows and values, which bounds the memory. It is

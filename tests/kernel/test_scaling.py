@@ -11,13 +11,21 @@ pytestmark = pytest.mark.usefixtures("cpu_path")
 
 def test_rescale_matches_numpy(rng):
     values = rng.exponential(size=(77, 3))
-    scales = np.zeros(1, scaling.SCALE)
-    knots = np.quantile(values[:, 2] / 4, np.linspace(0, 1, scaling.KNOTS))
-    places = np.linspace(-1, 1, scaling.KNOTS)
-    slopes = np.append(np.diff(places) / np.diff(knots), 0)
-    scales[0] = 2, 0.25, 0.2, 7, knots, places, slopes
-    out = np.empty((77, 2), np.float32)
-    scaling.rescale(values, scales, 1.2, out)
-    assert_allclose(out[:, 0], np.interp(values[:, 2] / 4, knots, places), atol=1e-6)
-    assert_allclose(out[:, 1], np.clip(7 * (values[:, 2] / 4 - 0.2), -1.2, 1.2), 1e-6)
+    x = values[:, [2, 0]] * [0.25, 2]
+    knots = np.quantile(x, np.linspace(0, 1, scaling.KNOTS), axis=0).T
+    ranks = np.linspace(-1, 1, scaling.KNOTS)
+    scales = np.zeros(2, scaling.SCALE)
+    scales["source"], scales["unit"], scales["share"] = [2, 0], [0.25, 2], [1, 0.5]
+    scales["origin"], scales["centre"] = 0.25, -0.125
+    scales["gain"], scales["zoom"] = 7, 1.5
+    scales["knots"], scales["ranks"] = knots, ranks
+    scales["slopes"][:, :-1] = np.diff(ranks) / np.diff(knots)
+    out = np.empty((77, 7), np.float32)
+    scaling.rescale(values, scales, 1.2, 0.1, 3, out)
+
+    ranks = np.column_stack([np.interp(x[:, j], knots[j], ranks) for j in (0, 1)])
+    scores = np.clip(7 * (x - 0.125), -3, 3)
+    places = np.clip(1.5 * scores, -1.2, 1.2) + 0.1 * ranks
+    radius = np.sqrt(scores**2 @ [1, 0.5])
+    assert_allclose(out, np.column_stack([places, scores, ranks, radius]), atol=1e-5)
     assert_array_equal(scaling.column_ranges(values), [values.min(0), values.max(0)])
