@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +15,13 @@ from scipy import integrate
 from bjqmc import BansalJiang
 
 # Stored once, at position 5. Every later release must open them: never rewrite them.
-STORED = {
-    "format-1.pickle": [
-        {"d": 3, "rng": 1},
-        {"d": 2, "rng": 2, "set_size": 6, "axis_weights": [1, 0.25], "bits": 12},
-        {"d": 2, "rng": 3, "set_size": 8, "method": "paper", "scramble": False},
-        {"d": 2, "rng": 4, "optimization": "random-cd", "progress": True},
-    ]
-}
+STORED = [
+    {"d": 3, "rng": 1},
+    {"d": 2, "rng": 2, "set_size": 6, "axis_weights": [1, 0.25], "bits": 12},
+    {"d": 2, "rng": 3, "set_size": 8, "method": "paper", "scramble": False},
+    {"d": 2, "rng": 4, "optimization": "random-cd", "progress": True},
+]
+DATA = Path(__file__).parent / "data"
 
 
 @pytest.mark.usefixtures("cpu_path")
@@ -32,26 +32,44 @@ def test_results_do_not_depend_on_cpu_or_workers(name, workers):
     assert digest(call(workers)) == expected
 
 
-@pytest.mark.parametrize("name", STORED)
-def test_stored_pickles_open(name):
-    engines = pickle.loads((Path(__file__).parent / "data" / name).read_bytes())
-    for engine, options in zip(engines, STORED[name], strict=True):
+def assert_whole(engines):
+    for engine, options in zip(engines, STORED, strict=True):
         fresh = BansalJiang(**options).fast_forward(5)
         assert engine.num_generated == 5
         assert engine._init_quad == fresh._init_quad
         assert_array_equal(engine.random(20), fresh.random(20))
 
 
+def test_format_1_opens_whole_and_warns_that_the_points_changed():
+    with pytest.warns(UserWarning, match="at point 5.*not balance") as caught:
+        assert_whole(pickle.loads((DATA / "format-1.pickle").read_bytes()))
+    assert [warning.filename for warning in caught] == [__file__] * len(STORED)
+
+
 @pytest.mark.parametrize("mode", MODES)
-def test_pickle_goes_on_in_another_process(mode):
-    engine = BansalJiang(2, **MODES[mode])
-    engine.random(5)
+@pytest.mark.parametrize("position", [0, 7])
+def test_another_construction_warns_only_once_points_were_drawn(mode, position):
+    engine = BansalJiang(2, **MODES[mode]).fast_forward(position)
+    state = engine.__getstate__() | {"construction": "an earlier one"}
+    loaded = BansalJiang.__new__(BansalJiang)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        loaded.__setstate__(state)
+    assert len(caught) == bool(position)
+    assert_array_equal(loaded.random(3), engine.random(3))
+
+
+def test_pickles_go_on_in_another_process():
+    engines = [BansalJiang(2, **options) for options in MODES.values()]
+    for engine in engines:
+        engine.random(5)
     script = (
-        "import pickle, sys; engine = pickle.load(sys.stdin.buffer); "
-        "sys.stdout.buffer.write(engine.random(99))"
+        "import pickle, sys\n"
+        "for engine in pickle.load(sys.stdin.buffer):\n"
+        "    sys.stdout.buffer.write(engine.random(99))"
     )
-    output = run_python("-c", script, input=pickle.dumps(engine))
-    assert output == engine.random(99).tobytes()
+    output = run_python("-c", script, input=pickle.dumps(engines))
+    assert output == b"".join(engine.random(99).tobytes() for engine in engines)
 
 
 def test_pickle_holds_no_buffer():
@@ -63,7 +81,7 @@ def test_pickle_holds_no_buffer():
 def test_newer_format_is_refused():
     state = BansalJiang(2).__getstate__()
     state["format"] += 1
-    with pytest.raises(ValueError, match=r"format 2.*Upgrade bjqmc"):
+    with pytest.raises(ValueError, match=r"format 3.*Upgrade bjqmc"):
         BansalJiang.__new__(BansalJiang).__setstate__(state)
 
 

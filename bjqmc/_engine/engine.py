@@ -19,12 +19,12 @@ from .._common.arguments import (
 from .._common.jobs import Job, progress_bar_class
 from .._common.types import Floats, Integer, Method, Seed
 from . import pickling
+from .integers import integer_range, to_integers
 from .locks import ForkSafeLock
 from .pools import Pools, check_pool
-from .sequence import Sequence
+from .sequence import Sequence, fixed_sequence
 
 MAX_DRAW_VALUES = 2**30  # 8 GiB
-MAX_SEQUENCE_VALUES = 2**32  # about half an hour's work
 
 # SciPy 1.15 renamed `seed` to `rng`.
 BASE_SEED_NAME = (
@@ -35,9 +35,11 @@ BASE_SEED_NAME = (
 class BansalJiang(qmc.QMCEngine):
     """Engine for Bansal-Jiang quasi-Monte Carlo points.
 
-    Random points are halved again and again, and a vector-balancing walk keeps the
-    two halves alike. Every point is uniform on the unit cube, so averages are
-    unbiased. The engine can stand in for `scipy.stats.qmc.Sobol`.
+    By default the points are Sobol's, under a scramble that is chosen to lower the
+    error and not left to coins. With `set_size`, random points are halved again and
+    again as in [1]_, and a vector-balancing walk keeps the two halves alike. Either
+    way every point is uniform on the unit cube, so averages are unbiased. The engine
+    can stand in for `scipy.stats.qmc.Sobol`.
 
     Parameters
     ----------
@@ -45,14 +47,15 @@ class BansalJiang(qmc.QMCEngine):
         Dimension of the points, from 0 to ``MAXDIM`` (21,201).
     set_size : int, optional
         By default the stream is an open-ended sequence that suits any number of
-        points, and each prefix of ``2**m`` points is a Latin hypercube. With
+        points, and each aligned run of ``2**m`` is a Latin hypercube. With
         ``set_size=n``, at most 4,096, a pool of ``n**2`` independent uniform
         points is partitioned into ``n`` sets of ``n``. They are served set after
         set, and then a new pool is drawn.
     method : {"tuned", "paper"}, optional
-        "tuned", the default, balances polynomials by the walk and a descent.
+        "tuned", the default, balances smooth functions by the walk and a descent.
         "paper" balances randomly shifted dyadic boxes by the walk alone, and has
-        the error bound of [1]_. It needs `set_size` and a low dimension.
+        the error bound of [1]_. It needs `set_size`. It works in any dimension,
+        but gains little beyond a few without `axis_weights`.
     axis_weights : array_like of shape (d,), optional
         The relative importance of each coordinate. A weight of 0 leaves that
         coordinate out of the balancing.
@@ -85,10 +88,14 @@ class BansalJiang(qmc.QMCEngine):
     Successive draws, and the sets of one pool, are not independent. For an error
     bar use several engines, as `scipy.integrate.qmc_quad` does.
 
+    The default sequence uses the direction numbers of [2]_.
+
     References
     ----------
     .. [1] J. Chen, A. V. Jha and H. Jiang, "A Simpler Analysis of the Bansal-Jiang
        Quasi-Monte Carlo Algorithm via Haar Wavelets".
+    .. [2] S. Joe and F. Y. Kuo, "Constructing Sobol sequences with better
+       two-dimensional projections", SIAM J. Sci. Comput. 30, 2635-2654, 2008.
 
     Examples
     --------
@@ -141,7 +148,7 @@ class BansalJiang(qmc.QMCEngine):
         weights = check_axis_weights(axis_weights, int(d))
         if set_size is not None:
             set_size = check_integer(set_size, "set_size", 1)
-            check_pool(set_size, weights, method)
+            check_pool(set_size, weights)
         elif method == "paper":
             raise ValueError("`method='paper'` needs `set_size`, such as 256.")
         if check_flag(progress, "progress"):
@@ -184,9 +191,11 @@ class BansalJiang(qmc.QMCEngine):
     def _new_stream(self) -> Sequence | Pools:
         weights = check_axis_weights(self._options["axis_weights"], self.d)
         size, method = self._options["set_size"], self._options["method"]
-        if size is None:
+        if size is not None:
+            return Pools(size, weights, method, self._key)
+        if self.scramble:
             return Sequence(weights, self._key)
-        return Pools(size, weights, method, self._key)
+        return fixed_sequence(weights.tobytes(), self._key)
 
     def _check_reach(self, n: int) -> None:
         """Refuse a draw of `n` points that passes a limit."""
@@ -195,13 +204,6 @@ class BansalJiang(qmc.QMCEngine):
             raise ValueError(
                 f"`n={n}` points in {self.d} dimensions are {n * self.d:,} values, and "
                 f"one draw is limited to {MAX_DRAW_VALUES:,}. Draw fewer at a time."
-            )
-        if self._options["set_size"] is None and total * self.d > MAX_SEQUENCE_VALUES:
-            raise ValueError(
-                f"This draw would end at point {total:,}. Each point is computed from "
-                f"all before it, so in {self.d} dimensions the sequence is limited to "
-                f"{MAX_SEQUENCE_VALUES // self.d:,} points. Call `reset()`, or use "
-                "engines with different seeds."
             )
         if total > self.maxn:
             raise ValueError(
@@ -321,19 +323,8 @@ class BansalJiang(qmc.QMCEngine):
         [0, 1, 2, 3]
         """
         bounds = (0, l_bounds) if u_bounds is None else (l_bounds, u_bounds)
-        if not all(np.asarray(bound).dtype.kind in "iu" for bound in bounds):
-            raise ValueError(
-                "'u_bounds' and 'l_bounds' must be integers or array-like of integers"
-            )
-        lower, upper = (np.asarray(bound, dtype=np.float64) for bound in bounds)
-        upper = upper + bool(endpoint)
-        if self.d:  # let SciPy check the bounds before the stream moves
-            qmc.scale(np.zeros((1, self.d)), lower, upper)
-        sample = self.random(n, workers=workers) * (upper - lower) + lower
-        integers: NDArray[np.int64] = np.minimum(np.floor(sample), upper - 1).astype(
-            np.int64
-        )
-        return integers
+        lowest, highest = integer_range(*bounds, self.d, bool(endpoint))
+        return to_integers(self.random(n, workers=workers), lowest, highest)
 
     def reset(self) -> Self:
         """Go back to the start of the stream.
@@ -358,8 +349,8 @@ class BansalJiang(qmc.QMCEngine):
     def fast_forward(self, n: Integer) -> Self:
         """Skip `n` points.
 
-        This returns at once. In the default sequence the next draw must compute
-        the points that were skipped, though it does not keep them.
+        This returns at once. In the default sequence a point costs the same at any
+        position, so workers can each skip to their own slice of one stream.
 
         Parameters
         ----------

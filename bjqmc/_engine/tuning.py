@@ -1,60 +1,48 @@
 """The constants that trade error against time in the sequence, with their reasons.
 
 None of them affects a guarantee. Changing one changes the result for a seed.
-Weights are squared ones, relative to the linear term of the heaviest coordinate.
+Weights are squared ones.
 """
 
-from math import inf
-from typing import NamedTuple
+# --- The model of an integrand ---
 
+#: A Walsh function weighs this much less for each level of its finest digit. Smooth
+#: functions give 4, but then the net's worst pairs of coordinates take all the effort.
+DIGIT_DECAY = 2.8
+#: Each further digit of it, of level l, multiplies its weight by this over 4**l, at
+#: most by 1. Below 1, functions that are symmetric about the centre lose to Sobol'.
+CURVATURE = 2.0
+#: The coordinates' weights add up to this. Then pairs come first, and larger sets
+#: break the ties. At 2, the many sets that no scramble can help drown the pairs.
+INTERACTION = 0.3
+#: Coordinate j weighs 1 / (1 + j / FADE): those who use Sobol' put the important first.
+FADE = 8
+#: The squared error of twice as many points weighs this much more, which is about how
+#: fast it falls in the model.
+PREFIX_GROWTH = 4.2
+#: Prefixes below 2**SHORTEST_PREFIX points have few choices, and get less weight.
+SHORTEST_PREFIX = 7
+SHORT_PREFIX_WEIGHT = 0.2
 
-class Plan(NamedTuple):
-    """How hard one coordinate is balanced against those before it."""
+# --- The rows of the linear scramble ---
 
-    #: The features for each digit. A digit matters half as much as the one before.
-    budgets: tuple[int, ...]
-    #: Descent steps for each pair. The error is flat beyond 2.
-    effort: float = 2.0
-    #: The weight of the sums inside a batch. At 0, sample sizes between powers of two
-    #: lose about 15%. Above 1, the powers of two lose.
-    haste: float = 1.0
-    #: If not 0, each cell of a block is signed as this many runs of tied pairs.
-    runs: int = 0
-    #: From this point of the stream on, pairs are signed two at a time. By then the
-    #: error comes mostly from features outside the budget.
-    thrifty_from: float = inf
+#: The digits chosen in each sweep over the leading coordinates. Going deeper by steps
+#: gives each term to its finest digit. All at once, half of the gain is lost.
+SWEEPS = (3, 5, 7, 9, 12, 18, 18)
+#: Later coordinates get only the last sweep and no halving, for an eighth of the time.
+LEADING = 64
+#: The best scramble for the model is a poor one for some integrands, so seeds must not
+#: all find the same. Each seed multiplies each prefix's weight by one of these, and
+#: scores that agree to this many bits are ties. That costs 5% on average.
+PREFIX_JITTER = (0.5, 1.0, 2.0)
+PRECISION = 4
 
+# --- The halving ---
 
-#: For the first coordinate, and those of weight 0.
-UNBALANCED = Plan(())
-#: With 4 runs to sign, descent nearly always finds signs that continue the pattern
-#: of the blocks before. With 8, or with haste, the error at d=2 is 1.5 times higher.
-SECOND_AXIS = Plan((48,) * 12, effort=4.0, haste=0.0, runs=4)
-#: By the number of coordinates that matter. A few repay many features; with many,
-#: the pairs are too few to balance more, and the time would grow.
-PLANS = {
-    4: Plan((192, 192, 96, 96, 48, 48, 32, 32)),
-    8: Plan((128, 96, 64, 48, 32, 32, 16), effort=1.5, thrifty_from=2**14),
-    inf: Plan((64, 64, 48, 48, 32), effort=1.0, thrifty_from=2**12),
-}
-#: Pairs searched together. 16 loses 3% and 64 gains nothing.
-SEQUENCE_BATCH = 32
-#: Blocks stop doubling at this many values, which stay in cache, but not below
-#: `MIN_BLOCK` points, so that deep cells still have pairs to choose from.
-BLOCK_VALUES = 2**14
-MIN_BLOCK = 2**10
-#: Later coordinates are features only through the running sums: no budget reaches them.
-INPUT_AXES = 64
-
-#: A polynomial's weight is degree**-decay. 2 suits integrands with one derivative.
-SEQUENCE_DECAY = 2.0
-#: Each further coordinate in a product multiplies its weight by this over d.
-SEQUENCE_INTERACTION = 1.5
-#: Many integrands depend on their inputs through a sum or a radius, so the running
-#: sums of the coordinates and of their squares are features too. This is their
-#: weight for each coordinate in them. It costs other integrands nothing measurable.
-SUM_WEIGHT = 0.7
-#: The importance of the sum of squares beside the plain sum, and the weight of their
-#: product. Higher ones crowd out the single coordinates.
-SQUARES_IMPORTANCE = 0.6
-SUM_INTERACTION = 0.25
+#: Finer digits have rows so good that no signs improve them. The most is 8.
+HALVED_DIGITS = 8
+#: The weights of the features of the sums, beside the model's pairs. Ten times as much
+#: splits too many slabs, and loses more on other integrands than it gains on sums.
+SUM_WEIGHTS = (0.04, 0.008, 0.03, 0.015)
+#: Descent steps for each slab.
+EFFORT = 4.0

@@ -1,29 +1,40 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._engine.tuning import Plan
-from .features import Terms
+LEVELS: int
 
-SUM_COLUMNS: int
+def extend_directions(
+    polynomials: NDArray[np.uint32],
+    initial: NDArray[np.uint32],
+    directions: NDArray[np.uint64],
+) -> None: ...
 
-class Block:
+class Scramble:
     def __init__(
         self,
-        out: NDArray[np.float64],
-        start: int,
-        columns: int,
-        features: int,
-        batch: int,
-    ) -> None: ...
-
-class Axis:
-    def __init__(
-        self,
-        rank: int,
-        column: int,
-        weight: float,
-        terms: Terms,
-        plan: Plan,
+        directions: NDArray[np.uint64],
+        products: NDArray[np.float64],
+        leading: int,
         key: int,
     ) -> None: ...
-    def fill(self, block: Block) -> None: ...
+    def table(self) -> NDArray[np.uint64]: ...
+    def choose_rows(
+        self,
+        first: int,
+        weights: NDArray[np.float64],
+        known: int,
+        depth: int,
+        kernel: NDArray[np.float64],
+        precision: int,
+    ) -> None: ...
+    def halve(
+        self,
+        weights: NDArray[np.float64],
+        depth: int,
+        scales: NDArray[np.float32],
+        effort: float,
+    ) -> None: ...
+
+def fill(
+    table: NDArray[np.uint64], key: int, start: int, out: NDArray[np.float64]
+) -> None: ...

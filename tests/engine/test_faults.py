@@ -6,8 +6,10 @@ import os
 import signal
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
+import dask.array as da
 import joblib
 import numpy as np
 import pytest
@@ -52,8 +54,11 @@ def test_large_draws_fit_in_4_gib():
         (lambda: BansalJiang(2).random(10**12), "n=1000000000000.*Draw fewer"),
         (lambda: BansalJiang(2, set_size=4).random(10**12), "Draw fewer"),
         (lambda: BansalJiang(2).random_base2(64), "Draw fewer"),
-        (lambda: BansalJiang(2).fast_forward(2**40).random(), "2,147,483,648.*reset"),
-        (lambda: BansalJiang(2, bits=64).fast_forward(2**40).random(), "limited to"),
+        (lambda: BansalJiang(2).fast_forward(2**40).random(), "reset.*`bits`"),
+        (
+            lambda: BansalJiang(2, bits=64).fast_forward(2**64).random(),
+            r"2\*\*64.*reset",
+        ),
         (lambda: BansalJiang(2, set_size=4).fast_forward(2**40).random(), "`bits`"),
         (lambda: BansalJiang(2, set_size=10**6), "<= 4096.*smaller `set_size`"),
         (lambda: BansalJiang(999, set_size=999), "134,217,728.*smaller `set_size`"),
@@ -68,6 +73,7 @@ def test_limits_give_the_numbers_and_a_remedy(call, message):
 @pytest.mark.parametrize("fault", [KeyboardInterrupt, MemoryError])
 @pytest.mark.parametrize("options", [{}, {"set_size": 70}], ids=str)
 def test_stream_goes_on_after_a_fault(monkeypatch, options, fault, workers):
+    monkeypatch.setattr(sequence, "_TASK_VALUES", 600)
     engine = BansalJiang(6, rng=0, **options)
     engine.random(10)
     checks, check = iter(range(10**6)), jobs.Job.check
@@ -86,37 +92,26 @@ def test_stream_goes_on_after_a_fault(monkeypatch, options, fault, workers):
     assert_array_equal(engine.random(6000), expected)
 
 
-def test_failed_block_does_not_strand_the_next(monkeypatch):
-    make = sequence.Block
-
-    def failing_block(points, start, *arguments):
-        if start == 2048:
-            raise MemoryError
-        return make(points, start, *arguments)
-
-    monkeypatch.setattr(sequence, "Block", failing_block)
-    with pytest.raises(MemoryError):
-        BansalJiang(16).random(10_000, workers=4)
-
-
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_ends_the_work_and_its_threads(monkeypatch, request, workers):
     # A shell's background jobs start with Ctrl-C ignored.
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
-    blocks = []
+    tasks = []
 
     def advance(job, amount):
-        blocks.append(amount)
-        if amount == 64:
+        tasks.append(amount)
+        if len(tasks) == 100:
             _thread.interrupt_main()
+        time.sleep(0.001)  # the whole draw would take a minute
 
+    monkeypatch.setattr(sequence, "_TASK_VALUES", 2)
     monkeypatch.setattr(jobs.Job, "advance", advance)
-    engine = BansalJiang(32).fast_forward(2**24)
+    engine = BansalJiang(2).fast_forward(5)
     with pytest.raises(KeyboardInterrupt):
-        engine.random(workers=workers)
-    assert sum(blocks) < 2**20
-    assert engine.num_generated == 2**24
+        engine.random(2**17, workers=workers)
+    assert len(tasks) < 2**14
+    assert engine.num_generated == 5
     assert not [t for t in threading.enumerate() if t.name.startswith("bjqmc")]
 
 
@@ -160,3 +155,23 @@ def test_joblib():
     engines = [BansalJiang(2, **options) for options in MODES.values()]
     found = joblib.Parallel(2)(joblib.delayed(e.random)(50, workers=2) for e in engines)
     assert_array_equal(found, [engine.random(50) for engine in engines])
+
+
+def far_engine(first):
+    return BansalJiang(3, bits=40, rng=7).fast_forward(2**35 + first)
+
+
+def test_joblib_workers_each_make_a_slice_of_one_stream():
+    tasks = (joblib.delayed(far_engine(first).random)(300) for first in (0, 300, 600))
+    assert_array_equal(np.vstack(joblib.Parallel(2)(tasks)), far_engine(0).random(900))
+
+
+def test_dask_blocks_are_slices_of_one_stream():
+    rows = da.arange(1200, chunks=500)
+    points = rows.map_blocks(
+        lambda part: far_engine(part[0]).random(len(part)),
+        new_axis=1,
+        chunks=(*rows.chunks, 3),
+        meta=np.empty((0, 3)),
+    )
+    assert_array_equal(points.compute(), far_engine(0).random(1200))

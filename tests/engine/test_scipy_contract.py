@@ -1,5 +1,6 @@
 """What SciPy, and code written for Sobol, expect of an engine."""
 
+import copy
 from functools import partial
 
 import numpy as np
@@ -18,10 +19,10 @@ class TestScipySuite(test_qmc.QMCEngineTests):
     can_scramble = True
     # This release's first points, for SciPy's seed.
     unscramble_nd = np.array(
-        [[0.6162, 0.4301], [0.3945, 0.5356], [0.8546, 0.8591], [0.0834, 0.1201]]
+        [[0.1730, 0.6486], [0.6792, 0.4771], [0.2957, 0.1225], [0.7895, 0.7635]]
     )
     scramble_nd = np.array(
-        [[0.1142, 0.0223], [0.8767, 0.5704], [0.2579, 0.7639], [0.6865, 0.3229]]
+        [[0.2619, 0.6402], [0.9962, 0.1221], [0.5513, 0.8711], [0.1921, 0.3900]]
     )
 
 
@@ -62,6 +63,13 @@ class TestCallers:
         sample = stats.Normal().sample((64, 3), rng=BansalJiang(1, rng=0))
         assert is_latin(stats.norm.cdf(sample))
         assert len(np.unique(sample)) == sample.size
+
+    def test_distribution_sample_has_uncorrelated_columns(self, seed):
+        if not hasattr(stats, "Normal"):
+            pytest.skip("needs SciPy 1.15")
+        sample = stats.Normal().sample((1024, 12), rng=BansalJiang(1, rng=seed))
+        correlations = np.corrcoef(sample.T)[np.triu_indices(12, 1)]
+        assert np.abs(correlations).max() < 0.25  # 5.7 deviations: under 1e-6 in all
 
     @pytest.mark.parametrize(("inverse", "scramble"), [(True, True), (False, False)])
     def test_multivariate_normal(self, inverse, scramble):
@@ -167,6 +175,19 @@ class TestAsSobol:
         with pytest.raises(ValueError, match="Maximum supported 'bits' is 64"):
             make(2, bits=65)
 
+    @pytest.mark.parametrize("hashable", [True, False])
+    def test_subclass_that_defines_equality(self, make, hashable):
+        class Equal(BansalJiang):
+            def __eq__(self, other):
+                return self.d == other.d
+
+            __hash__ = (lambda self: self.d) if hashable else None
+
+        first, second = (Equal(2, rng=0, **make.keywords) for _ in range(2))
+        assert first == second
+        assert_array_equal(first.random(9), make(2, rng=0).random(9))
+        assert_array_equal(copy.copy(first).random(3), second.random(12)[9:])
+
     def test_attributes(self):
         for name in ("MAXDIM", "bits", "maxn", "num_generated", "d"):
             assert getattr(BansalJiang(2), name) == getattr(qmc.Sobol(2), name)
@@ -201,6 +222,27 @@ class TestBetterThanSobol:
         assert engine.num_generated == 400
         assert engine.reset().random_base2(np.int8(8)).shape == (256, 2)
 
+    @pytest.mark.parametrize(
+        "lowest",
+        [0, 2**53 + 1, -(2**53) - 7, 2**63 - 8, -(2**63), np.uint64(2**62 + 1)],
+    )
+    @pytest.mark.parametrize("endpoint", [True, False])
+    def test_large_integer_bounds_are_exact(self, lowest, endpoint):
+        upper = int(lowest) + 8 - endpoint
+        found = BansalJiang(1).integers(lowest, u_bounds=upper, n=8, endpoint=endpoint)
+        assert sorted(found.ravel().tolist()) == [int(lowest) + i for i in range(8)]
+
+    def test_widest_and_narrowest_integer_ranges(self):
+        lowest, highest = [-(2**63), 5], np.array([2**63 - 1, 5])
+        found = BansalJiang(2).integers(lowest, u_bounds=highest, n=16, endpoint=True)
+        assert sorted((found[:, 0] >> 60).tolist()) == list(range(-8, 8))
+        assert (found[:, 1] == 5).all()
+
+    def test_small_integer_bounds_do_not_overflow(self):
+        bounds = {"l_bounds": np.int8(-128), "u_bounds": np.int8(127)}
+        found = BansalJiang(1).integers(**bounds, n=256, endpoint=True)
+        assert sorted(found.ravel().tolist()) == list(range(-128, 128))
+
     def test_optimization_repeats_after_reset(self):
         engine = BansalJiang(3, optimization="random-cd")
         assert_array_equal(engine.random(16), engine.reset().random(16))
@@ -226,6 +268,9 @@ class TestBetterThanSobol:
             (lambda e: e.integers(2.5), "l_bounds"),
             (lambda e: e.integers(5, u_bounds=2), "l_bounds"),
             (lambda e: e.integers([1, 2, 3]), "l_bounds"),
+            (lambda e: e.integers(5, u_bounds=5), "l_bounds"),
+            (lambda e: e.integers(2**63, endpoint=True), "l_bounds.*int64"),
+            (lambda e: e.integers(2**64), "l_bounds.*64 bits"),
             (lambda e: e.integers(5, workers=0), "`workers`"),
         ],
     )

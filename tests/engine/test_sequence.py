@@ -1,75 +1,135 @@
 """The default sequence."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from helpers import FALSE_ALARM, assert_gain, assert_mean, is_latin
 from numpy.testing import assert_array_equal
 from scipy import stats
+from scipy.stats import qmc
 
 from bjqmc import BansalJiang
+from bjqmc._engine import sequence
 
 
+@pytest.mark.parametrize("start", [0, 2**32, 3 * 2**50, 2**64 - 2**13])
 @pytest.mark.parametrize(
-    ("d", "m", "weights"),
-    [(1, 16, None), (2, 15, None), (7, 15, None), (70, 13, None), (4, 9, [0, 3, 1, 0])],
+    ("d", "weights"), [(1, None), (7, None), (70, None), (4, [0, 3, 1e-200, 0])]
 )
-def test_every_aligned_run_is_latin(seed, d, m, weights):
-    points = BansalJiang(d, axis_weights=weights, rng=seed).random_base2(m)
-    for size in 2 ** np.arange(m + 1):
-        assert is_latin(points[:size])
-        assert is_latin(points[-size:])
+def test_every_aligned_run_is_latin(seed, d, weights, start):
+    engine = BansalJiang(d, axis_weights=weights, bits=64, rng=seed)
+    points = engine.fast_forward(start).random(2**13)
+    assert 0 < points.min() < points.max() < 1
+    for size in 2 ** np.arange(14):
+        cells = np.sort(np.floor(points * size).reshape(-1, size, d), axis=1)
+        assert (cells == np.arange(size)[:, None]).all()
 
 
-def test_any_split_of_draws_gives_the_same_stream(rng):
-    expected = BansalJiang(9, rng=0).random(6000)
-    engine = BansalJiang(9, rng=0)
+def test_boxes_are_as_evenly_filled_as_sobols(seed):
+    def counts(points, a, b):
+        cells = np.floor(points * [2**a, 2**b]).astype(np.int64) @ [2**b, 1]
+        return np.sort(np.bincount(cells, minlength=2 ** (a + b)))
+
+    ours, sobol = BansalJiang(7, rng=seed).random(512), qmc.Sobol(7, seed=0).random(512)
+    for axes in map(list, combinations(range(7), 2)):
+        for a, b in np.ndindex(8, 8):
+            assert_array_equal(
+                counts(ours[:, axes], a, b), counts(sobol[:, axes], a, b)
+            )
+
+
+@pytest.mark.parametrize("start", [0, 2**32 - 3000, 2**64 - 6000])
+@pytest.mark.parametrize("d", [2, 9, 400])
+def test_any_split_of_draws_gives_the_same_stream(rng, d, start):
+    engine = BansalJiang(d, bits=64, rng=0)
+    expected = engine.fast_forward(start).random(6000, workers=3)
+    engine.reset().fast_forward(start)
     for part in np.split(expected, np.sort(rng.integers(6000, size=20))):
-        assert_array_equal(engine.random(len(part), workers=rng.integers(1, 4)), part)
+        assert_array_equal(engine.random(len(part)), part)
+
+
+def test_far_points_are_new_ones():
+    engine = BansalJiang(3, bits=64, rng=0)
+    runs = [engine.reset().fast_forward(2**b).random(16) for b in range(4, 64)]
+    assert len(np.unique(np.vstack(runs)[:, 1:])) == 60 * 16 * 2
 
 
 def test_largest_dimension():
-    assert is_latin(BansalJiang(BansalJiang.MAXDIM).random(4))
+    assert is_latin(BansalJiang(BansalJiang.MAXDIM).random(64))
     with pytest.raises(ValueError, match="Maximum supported dimensionality"):
         BansalJiang(BansalJiang.MAXDIM + 1)
 
 
 def test_each_point_is_uniform_and_means_are_unbiased(rng):
-    samples = np.array([BansalJiang(3, rng=rng).random(32) for _ in range(1500)])
-    for index in (0, 5, 19, 31):
-        cells = (4 * samples[:, index]).astype(int) @ [1, 4, 16]
-        assert (
-            stats.chisquare(np.bincount(cells, minlength=64)).pvalue > FALSE_ALARM / 4
-        )
+    samples = np.array([BansalJiang(3, rng=rng).random(256) for _ in range(1000)])
+    for index in (0, 5, 19, 255):
+        # The first two digits, then two of those that the halving signs in 16 slabs.
+        for scale in (4, 128):
+            cells = (scale * samples[:, index]).astype(np.int64) % 4 @ [1, 4, 16]
+            test = stats.chisquare(np.bincount(cells, minlength=64))
+            assert test.pvalue > FALSE_ALARM / 8
     x, y, z = samples.T
-    values = [x**3 * y**2 * z, x**2 * z**2, x + y + z < 1, (y < 0.3) & (z < 0.1)]
-    assert_mean(np.mean(values, axis=1).T, [1 / 24, 1 / 9, 1 / 6, 0.03])
+    values = [x**3 * y**2 * z, (x + y + z) ** 3, x + y + z < 1, (y < 0.3) & (z < 0.1)]
+    assert_mean(np.mean(values, axis=1).T, [1 / 24, 9 / 2, 1 / 6, 0.03])
 
 
-def interaction_errors(rng, d, n, axes, **options):
-    """Return errors on a product of two coordinates, which Latin points alone miss."""
-    samples = [BansalJiang(d, rng=rng, **options).random(n) for _ in range(30)]
-    return [12 * np.prod(points[:, axes] - 0.5, axis=1).mean() for points in samples]
+def owen_rmse(means_of_cells, axes, m):
+    """Return the exact RMSE of a product under Sobol's net with any usual scramble.
+
+    `means_of_cells(level)` gives one factor's mean on each interval of a level.
+    """
+    power = [np.mean(means_of_cells(level) ** 2) for level in range(m + 1)]
+    # The factor's covariance between points that share exactly `level` digits.
+    shared = np.array([*(2 * np.array(power[:-1]) - power[1:]), np.nan])
+    shared[m] = np.mean(means_of_cells(20) ** 2)
+    net = qmc.Sobol(max(axes) + 1, scramble=False).random_base2(m)[:, axes]
+    levels = np.where(net > 0, -np.frexp(net)[1], m)
+    return np.sqrt(shared[levels].prod(axis=1).mean() - power[0] ** len(axes))
+
+
+def centres(level):
+    return (np.arange(2**level) + 0.5) / 2**level
 
 
 @pytest.mark.parametrize(
-    ("d", "n", "axes", "gain"),
-    [
-        (2, 1024, [0, 1], 69),
-        (4, 1000, [1, 3], 4),
-        (8, 1024, [5, 7], 3),
-        (20, 1024, [3, 19], 2.7),
-        (3, 10_000, [0, 2], 12),
-    ],
+    ("d", "m", "axes", "gain"),
+    [(2, 10, [0, 1], 20), (4, 8, [1, 3], 4), (8, 12, [2, 5, 7], 8)],
 )
-def test_interactions_are_balanced(rng, d, n, axes, gain):
-    assert_gain(interaction_errors(rng, d, n, axes), n**-0.5, gain)
+def test_smooth_products_beat_sobol(rng, d, m, axes, gain):
+    samples = [BansalJiang(d, rng=rng).random_base2(m)[:, axes] for _ in range(30)]
+    errors = np.prod(1.5 + np.array(samples), axis=2).mean(axis=1) - 2 ** len(axes)
+    assert_gain(errors, owen_rmse(lambda level: 1.5 + centres(level), axes, m), gain)
+
+
+def test_g_function_of_a_sensitivity_analysis_is_no_worse_than_sobol(rng):
+    """Saltelli's estimates of the first-order indices, as SALib makes them."""
+    a = np.array([78, 12, 0.5, 2, 97, 33])
+    parts = 1 / (3 * (1 + a) ** 2)
+
+    def errors(points):
+        factors = (np.abs(4 * points.reshape(-1, 2, 6) - 2) + a) / (1 + a)
+        f_a, f_b = factors.prod(axis=2).T
+        mixed = f_a[:, None] * factors[:, 1] / factors[:, 0]
+        return np.mean((f_b[:, None] - 1) * (mixed - f_a[:, None]), axis=0) - parts
+
+    ours, sobol = (
+        np.mean(
+            [np.abs(errors(kind(12, seed=rng).random(4096))).max() for _ in range(60)]
+        )
+        for kind in (BansalJiang, qmc.Sobol)
+    )
+    assert ours < 1.5 * sobol
 
 
 def test_axis_weights_reach_late_coordinates(rng):
     weights = np.full(80, 0.01)
     weights[[70, 75, 79]] = 1
-    errors = interaction_errors(rng, 80, 256, [75, 79], axis_weights=weights)
-    assert_gain(errors, 1 / 16, 4)
+    samples = [
+        BansalJiang(80, axis_weights=weights, rng=rng).random(256) for _ in range(30)
+    ]
+    errors = np.prod(1.5 + np.array(samples)[..., [75, 79]], axis=2).mean(axis=1) - 4
+    assert_gain(errors, owen_rmse(lambda level: 1.5 + centres(level), [1, 2], 8), 4)
 
 
 def test_axis_weights_are_relative_and_copied():
@@ -84,3 +144,34 @@ def test_axis_weights_are_relative_and_copied():
 def test_weight_zero_leaves_the_other_coordinates_alone():
     points = BansalJiang(5, axis_weights=[1, 0, 1, 1, 0], rng=0).random(200)
     assert_array_equal(points[:, [0, 2, 3]], BansalJiang(3, rng=0).random(200))
+
+
+@pytest.mark.parametrize("stride", [2, 3, 16, 256, 512])
+def test_strided_points_cover_the_interval(seed, stride):
+    """Each column is at least as even as independent points, by the DKW bound."""
+    points = BansalJiang(1, rng=seed).random(256 * stride).reshape(256, stride)
+    gaps = np.abs(np.sort(points, axis=0) - centres(8)[:, None]) + 1 / 512
+    # Nested coins tie a column's points in pairs at most, which doubles the variance.
+    assert gaps.max() < np.sqrt(np.log(2 * stride / FALSE_ALARM) / 256)
+
+
+def test_separate_engines_are_uncorrelated(rng):
+    columns = [BansalJiang(1, rng=rng).random(1024)[:, 0] for _ in range(60)]
+    scaled = 32 * np.corrcoef(columns)[np.triu_indices(60, 1)]
+    # Independent points give standard normals. Latin pairs can add a factor of 1.41.
+    assert np.sqrt(np.mean(scaled**2)) < 1.5
+    assert np.abs(scaled).max() < 1.5 * stats.norm.isf(FALSE_ALARM / 2 / len(scaled))
+
+
+def test_a_trial_makes_only_its_own_point(monkeypatch):
+    """A new engine for each trial, as Optuna builds them."""
+    made, fill = [], sequence.fill
+    expected = BansalJiang(5, scramble=False).random(3000)
+    monkeypatch.delattr(sequence, "choose_scramble")
+    monkeypatch.setattr(
+        sequence, "fill", lambda *a: (made.append(len(a[-1])), fill(*a))
+    )
+    for i in (0, 1, 2999):
+        trial = BansalJiang(5, scramble=False).fast_forward(i).random(1)
+        assert_array_equal(trial[0], expected[i])
+    assert made == [1, 1, 1]
