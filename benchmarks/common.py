@@ -3,6 +3,7 @@
 import argparse
 import tracemalloc
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -66,7 +67,7 @@ def print_table(title: str, header: Iterable[object], rows: Iterable[Iterable]) 
 
     header = list(header)
     print(f"\n### {title}\n")
-    for row in [header, ["---"] * len(header), *rows]:
+    for row in chain([header, ["---"] * len(header)], rows):
         print("|", " | ".join(map(text, row)), "|", flush=True)
 
 

@@ -4,42 +4,86 @@ import hashlib
 
 import numpy as np
 
-from bjqmc import BansalJiang, partition, thin, triplet_walk
+from bjqmc import BansalJiang, balanced_order, partition, thin, triplet_walk
 
 ROWS = np.random.default_rng(0).random((70_000, 3))
+FEW = ROWS[:1001]
+WIDE = ROWS[:6000].reshape(-1, 6)
+WILD = np.where(ROWS[:5000] < 0.001, -9999, ROWS[5000:10_000])
+FADING = 1 / np.arange(1, 41)
+RECORDS = np.rec.fromarrays(
+    [FEW[:, 0], FEW[:, 1] < 0.1, (9 * FEW[:, 2]).astype(np.int64).astype(str)]
+)
 
-# Each call with the digest of this release's result. They change with the tuning.
-PINNED = {
-    "sequence": (
-        lambda w: BansalJiang(10, rng=1).random(6000, workers=w),
-        "73f985052359",
+
+def draw(d, n, skip=0, **options):
+    def call(workers):
+        engine = BansalJiang(d, rng=1, **options).fast_forward(skip)
+        return engine.random(n, workers=workers)
+
+    return call
+
+
+def choose(function, *arguments, **options):
+    return lambda workers: function(*arguments, rng=1, workers=workers, **options)
+
+
+# Each call takes `workers`.
+CALLS = {
+    "sequence": draw(10, 60_000),
+    "short rows": draw(3, 1000),
+    "far and wide": draw(70, 300, 2**63 + 5, axis_weights=[0] + [1] * 69, bits=64),
+    "sets": draw(3, 600, set_size=300),
+    "paper": draw(2, 900, set_size=90, method="paper"),
+    "paper, wide": draw(40, 32, set_size=32, method="paper", axis_weights=FADING),
+    "thin": choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]),
+    "thin, wild": choose(thin, WILD, 1250),
+    "thin, mixed": choose(thin, RECORDS, 100),
+    "thin, paper": choose(thin, WIDE, 1200, method="paper", balance=WIDE[:, 0]),
+    "thin, strata": choose(
+        thin,
+        ROWS[:9000],
+        333,
+        stratify=(9 * ROWS[:9000, 0]).astype(np.int64),
+        sample_weight=1 / ROWS[:9000, 1],
+        distinct=True,
     ),
-    "sets": (
-        lambda w: BansalJiang(3, set_size=300, rng=1).random(600, workers=w),
-        "2514c9ff61ae",
+    "partition": choose(partition, ROWS[:20_000], 3),
+    "labels": choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
+    "groups": choose(
+        partition, FEW, 3, groups=np.arange(1001) // 7, stratify=FEW[:, 0] < 0.2
     ),
-    "paper": (
-        lambda w: BansalJiang(2, set_size=90, method="paper", rng=1).random(
-            900, workers=w
-        ),
-        "a42dbcd555fc",
-    ),
-    "thin": (
-        lambda w: thin(ROWS, 333, sample_weight=ROWS[:, 0], rng=1, workers=w),
-        "8391800ae3f1",
-    ),
-    "partition": (
-        lambda w: np.hstack(partition(ROWS, 3, rng=1, workers=w)),
-        "406b9c8c521b",
-    ),
-    "walk": (lambda w: triplet_walk(ROWS, rng=1), "1f466301a8b6"),
+    "order": choose(balanced_order, ROWS[:5001], 300),
+    "walk": lambda workers: triplet_walk(ROWS, rng=1),
 }
 
+# This release's results. They change with the tuning.
+DIGESTS = {
+    "sequence": "f71fb16237d5",
+    "short rows": "65986dc28158",
+    "far and wide": "8ee67c719609",
+    "sets": "a19401c682e3",
+    "paper": "db79c4e57f12",
+    "paper, wide": "64473b4075cb",
+    "thin": "240563d44b91",
+    "thin, wild": "3541eccf57a5",
+    "thin, mixed": "620e7ea12331",
+    "thin, paper": "f3c50ed5eeb6",
+    "thin, strata": "de777e3f9506",
+    "partition": "a73e4d27a378",
+    "labels": "238ed1485f65",
+    "groups": "840633f40d48",
+    "order": "77a2de79f2fa",
+    "walk": "1f466301a8b6",
+}
 
-def digest(array):
+PINNED = {name: (call, DIGESTS.get(name)) for name, call in CALLS.items()}
+
+
+def digest(result):
+    array = np.concatenate(result) if isinstance(result, list) else result
     return hashlib.sha256(array.tobytes()).hexdigest()[:12]
 
 
 if __name__ == "__main__":
-    for name, (call, _) in PINNED.items():
-        print(name, digest(call(1)))
+    print({name: digest(call(1)) for name, call in CALLS.items()})
