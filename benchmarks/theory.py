@@ -111,7 +111,8 @@ def frequencies(options: Namespace) -> None:
         low = monte_carlo < 0.6  # before the error levels off at Monte Carlo's
         growth = slope(ks[low], errors[low]) if low.sum() > 1 else np.nan
         ranges = [
-            f"{r[low].min():.2g} to {r.max():.2g}" for r in (smoothed, hardy_krause)
+            f"{r[low].min():.2g} to {r[low].max():.2g}"
+            for r in (smoothed, hardy_krause)
         ]
         rows.append([d, n, ks[low].max(), growth, *ranges, monte_carlo.max()])
         table.append(monte_carlo)

@@ -31,7 +31,7 @@ _STEP_VALUES = 2**22  # computed by one call, so that Ctrl-C is seen
 Node = tuple[int, int]  # the sets from the first number up to the second
 
 
-def check_pool(size: int, weights: Floats, method: Method = "tuned") -> None:
+def check_pool(size: int, weights: Floats) -> None:
     """Refuse a pool that is out of reach. Both methods reach equally far."""
     d = len(weights)
     if size > MAX_SET_SIZE or size * size * d > MAX_POOL_VALUES:
