@@ -82,6 +82,13 @@ class Table:
         return field
 
     def _cells(self, piece: Any, start: int, columns: Sequence[int]) -> Floats:
+        is_double = type(piece) in (np.ndarray, np.memmap) and piece.dtype == np.float64
+        if (
+            is_double
+            and self._rule in ("cells", "numbers")
+            and np.isfinite(piece).all()
+        ):
+            return np.asarray(piece).reshape(-1, len(columns))  # the commonest case
         cells = read_cells(piece, self._rule == "labels").reshape(-1, len(columns))
         bad = self._find_bad(cells, piece)
         if bad.any():

@@ -3,13 +3,15 @@
 A column with levels gives up to three columns:
 
 - its numbers, if it has any, with their median in the other cells;
-- a *place* for each level, so that rows of one level tend to be paired;
+- a *place* for each level, so that rows of one level tend to be paired, and levels
+  are balanced jointly with the other columns;
 - the level's code, for which the signer balances one indicator for each level.
 
-Only levels that can be balanced get a code. The others share one, which makes an
-identifier a constant. Nothing here affects any row's chance.
+Only levels that can be balanced get a code. The other rows share one, so an identifier
+gives no column at all. Nothing here affects any row's chance.
 """
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -17,92 +19,146 @@ from numpy.typing import NDArray
 
 from .._common.types import Floats, Method, Points
 from .._kernel.cells import translate
+from .._tables.cells import is_empty
 from .embedding import Embedding
 from .survey import Survey
 
-#: The most levels that get a code, in one column and in all. The signer's time grows
-#: with their number.
-MAX_LEVELS, MAX_TOTAL_LEVELS = 128, 256
+#: The most levels with a code in one column, and with an indicator in all of them.
+#: The signer's time grows with the second.
+MAX_LEVELS, MAX_INDICATORS = 128, 256
 #: A level needs this expected count in a set. Below it, balance would gain little.
 MIN_EXPECTED = 0.25
-#: Numbers with so few distinct values are levels too. Libraries disagree on whether
-#: a month is an integer or a category, and it should not matter.
+#: Numbers with so few distinct values are levels too: libraries disagree on whether a
+#: month is an integer or a category. At 128, they crowd out the true levels.
 FEW_VALUES = 32
-#: The weight of a column's places, and of its empty cells' flag, beside a number's.
-PLACE_WEIGHT = 1.0
-FLAG_WEIGHT = 0.7
-#: An indicator's weight is this over the fourth root of its level's share.
-LEVEL_WEIGHT = 1.0
-DISCRETE_WEIGHT = 1.0
+#: The weight of a column's places beside a number's. At 0, products of a level and a
+#: number lose a quarter of their gain. At 1, smooth functions of the numbers do.
+PLACE_WEIGHT = 0.45
+#: Lighter places are left out, since every column costs time.
+MIN_PLACE_WEIGHT = 0.1
+#: An indicator's weight is one of these over the fourth root of its level's share.
+#: Numbers get least, since they are also balanced as numbers.
+EMPTY_WEIGHT, LEVEL_WEIGHT, NUMBER_WEIGHT = 0.9, 0.55, 0.3
+
+_NONE = np.empty(0)
 
 
 class _Levels(NamedTuple):
     """The levels of one column that have codes, the commonest first."""
 
     cells: Floats
-    shares: Floats  # one more than `cells`: the last is that of all the other rows
-    by_value: bool  # whether numbers are among the levels
+    shares: Floats
+    has_numbers: bool  # whether the column is balanced as numbers too
 
 
 class _Column(NamedTuple):
-    """A column for the embedding: the `source` column, or `table` of its codes."""
+    """A column for the embedding, made from the column `source`.
+
+    With a `table`, the cell `known[k]` becomes `table[k]`, and any other its last
+    entry. Without one, numbers stay, and other cells become `fill`.
+    """
 
     source: int
     weight: float = 0.0
+    known: Floats = _NONE
     table: Floats | None = None
+    fill: float | None = None
 
 
-def _find_levels(survey: Survey, column: int, by_value: bool, size: int) -> _Levels:
-    cells, counts, masses = survey.tallies.get(column, [np.empty(0)] * 3)
-    with np.errstate(under="ignore"):
-        shares = masses / survey.relative_weight
+def _useful_levels(
+    survey: Survey, column: int, by_value: bool, size: int
+) -> tuple[Floats, Floats]:
+    """Return cells and their shares. With `by_value`, numbers are among them."""
+    cells, counts, masses = survey.tallies.get(column, [_NONE] * 3)
+    shares = masses / survey.relative_weight
     if by_value:
         sample = survey.reservoir[:, column]
         values, seen = np.unique(sample[~np.isnan(sample)], return_counts=True)
         cells, counts = np.append(cells, values), np.append(counts, seen)
-        shares = np.append(shares, seen / max(1, seen.sum()) * (1 - shares.sum()))
+        shares = np.append(shares, seen / len(sample))
     order = np.argsort(-shares, kind="stable")
-    is_useful = (counts > 1) & (shares * max(size, 1) >= MIN_EXPECTED)
+    is_useful = (counts > 1) & (shares * size >= MIN_EXPECTED)
     order = order[is_useful[order]][:MAX_LEVELS]
-    rest = max(0.0, 1 - shares[order].sum())
-    return _Levels(cells[order], np.append(shares[order], rest), by_value)
+    return cells[order], shares[order]
 
 
-def _spread(shares: Floats) -> float:
-    """Return 1 for even levels, and near 0 if one has nearly all the rows."""
-    return float(np.sqrt(np.clip(2 * (1 - np.square(shares).sum()), 0, 1)))
-
-
-def _places(column: int, levels: _Levels, has_numbers: bool) -> list[_Column]:
-    """Return the columns that keep rows of different levels apart."""
-    shares = levels.shares
-    if not has_numbers:
-        ranks = np.cumsum(shares) - shares / 2
-        # The rows without a code of their own are not alike.
-        return [_Column(column, PLACE_WEIGHT * _spread(shares), ranks)]
-    is_level = np.append(np.isnan(levels.cells), False)
-    share = shares[is_level].sum()
-    weight = FLAG_WEIGHT * _spread(np.array([share, 1 - share]))
-    return [_Column(column, weight, is_level.astype(np.float64))]
+def _places(levels: _Levels) -> tuple[Floats, float]:
+    """Return the place of each code, and the weight that the places deserve."""
+    shares = np.append(levels.shares, max(0.0, 1 - levels.shares.sum()))
+    if levels.has_numbers:  # which keep themselves apart
+        places = np.append(np.isnan(levels.cells), False).astype(np.float64)
+        shares = np.bincount(places.astype(np.int64), shares).astype(np.float64)
+        alike = same = np.square(shares).sum()
+    else:
+        places = np.cumsum(shares) - shares / 2
+        same, alike = np.square(shares).sum(), np.square(levels.shares).sum()
+    # Places say little if nearly all rows have the same one, or if few share a level.
+    return places, PLACE_WEIGHT * sqrt(max(0, min(1, 2 * (1 - same), 4 * alike)))
 
 
 def _amplitudes(found: dict[int, _Levels], weights: Floats) -> dict[int, Floats]:
-    """Return the weights of the indicators, for those that matter most."""
-    worth = [weights[column] * found[column].shares[:-1] for column in found]
-    ranks = np.argsort(-np.concatenate([[], *worth]), kind="stable")
-    owners = np.repeat(np.arange(len(found)), [*map(len, worth)])
-    counts = np.bincount(owners[ranks[:MAX_TOTAL_LEVELS]], minlength=len(found))
-    return {
-        column: weights[column]
-        * (DISCRETE_WEIGHT if levels.by_value else LEVEL_WEIGHT)
-        / np.sqrt(np.sqrt(levels.shares[:count]))
-        for (column, levels), count in zip(found.items(), counts, strict=True)
-        if count
-    }
+    """Return the weights of the indicators of the levels that matter most."""
+    if not found:
+        return {}
+    amplitudes = {}
+    for column, (cells, shares, has_numbers) in found.items():
+        kinds = np.where(np.isfinite(cells) & has_numbers, NUMBER_WEIGHT, LEVEL_WEIGHT)
+        kinds[is_empty(cells)] = EMPTY_WEIGHT
+        amplitudes[column] = weights[column] * kinds / np.sqrt(np.sqrt(shares))
+    # A column's indicators are those of its first codes, so worth must not rise.
+    worth = [
+        np.maximum.accumulate((amplitudes[j] * np.sqrt(found[j].shares))[::-1])[::-1]
+        for j in found
+    ]
+    best = np.argsort(-np.concatenate(worth), kind="stable")[:MAX_INDICATORS]
+    owners = np.repeat(list(found), [*map(len, worth)])[best]
+    columns, counts = np.unique(owners, return_counts=True)
+    return {j: amplitudes[j][:k] for j, k in zip(columns.tolist(), counts, strict=True)}
+
+
+def _plan(
+    survey: Survey, weights: Floats, categorical: NDArray[np.bool_], size: int
+) -> tuple[list[_Column], list[_Column], list[Floats]]:
+    """Return the columns with weights, those with codes, and the codes' amplitudes."""
+    d = len(weights)
+    ordered = np.sort(np.ascontiguousarray(survey.reservoir.T[:d]))  # with NaN last
+    n_values = 1 + (ordered[:, 1:] > ordered[:, :-1]).sum(axis=1)
+    is_nominal = categorical & (n_values > FEW_VALUES)
+    by_value = is_nominal | ((n_values > 2) & (n_values <= FEW_VALUES))
+    has_numbers = (survey.low <= survey.high)[:d] & ~is_nominal
+
+    axes, found = [], {}
+    for j, weight in enumerate(weights.tolist()):
+        if has_numbers[j] and j in survey.tallies:
+            count = np.isfinite(ordered[j]).sum()
+            median = ordered[j, count // 2] if count else survey.low[j]
+            axes.append(_Column(j, weight, fill=median))
+        elif has_numbers[j]:
+            axes.append(_Column(j, weight))
+        if j not in survey.tallies and not by_value[j]:
+            continue
+        levels = _Levels(*_useful_levels(survey, j, by_value[j], size), has_numbers[j])
+        if len(levels.cells) and levels.shares[0] < 1:
+            found[j] = levels
+            places, share = _places(levels)
+            if share >= MIN_PLACE_WEIGHT and weight * share:
+                axes.append(_Column(j, weight * share, levels.cells, places))
+
+    amplitudes = _amplitudes(found, weights)
+    codes = [
+        _Column(j, 0, found[j].cells[: len(kept)], np.arange(len(kept) + 1.0))
+        for j, kept in amplitudes.items()
+    ]
+    # Even with nothing to balance, the embedding needs a column.
+    return axes or [_Column(0, 1, table=np.zeros(1))], codes, [*amplitudes.values()]
 
 
 class CodedEmbedding:
-    """An `Embedding` of surveyed cells. `weights` are those of the first columns."""
+    """An `Embedding` of surveyed cells.
+
+    `weights` and `categorical` describe the first columns. The others are to be
+    balanced closely. Of them all, only those in `needed` are used.
+    """
 
     def __init__(
         self,
@@ -113,84 +169,45 @@ class CodedEmbedding:
         size: int,
         key: int,
     ) -> None:
-        d = len(weights)
-        ordered = np.sort(survey.reservoir[:, :d], axis=0)  # with NaN last
-        n_values = 1 + (ordered[1:] > ordered[:-1]).sum(axis=0)
-        is_tuned = method == "tuned"
-        is_discrete = (n_values > 2) & (n_values <= FEW_VALUES) & is_tuned
-        is_nominal = categorical & (n_values > FEW_VALUES) & is_tuned
-        has_numbers = (survey.low <= survey.high)[:d] & ~is_nominal
-        by_value = is_discrete | is_nominal
-
-        self._levels: dict[int, _Levels] = {}
-        self._fills: dict[int, float] = {}
-        axes = []
-        for column in range(d):
-            if has_numbers[column]:
-                axes.append(_Column(column, weights[column]))
-            if column not in survey.tallies and not by_value[column]:
-                continue
-            if has_numbers[column] and column in survey.tallies:
-                count = np.isfinite(ordered[:, column]).sum()
-                middle = ordered[count // 2, column] if count else survey.low[column]
-                self._fills[column] = middle
-            levels = _find_levels(survey, column, bool(by_value[column]), size)
-            if len(levels.cells):
-                self._levels[column] = levels
-                axes += [
-                    place._replace(weight=place.weight * weights[column])
-                    for place in _places(column, levels, has_numbers[column])
-                    if place.weight > 1e-3
-                ]
-        # With nothing to balance, the embedding still needs a column.
-        axes = axes or [_Column(0, 1.0, np.zeros(1))]
-        amplitudes: dict[int, Floats] = {}
-        self._columns = [
-            *axes,
-            *map(_Column, range(d, len(survey.low))),
-            *(
-                _Column(
-                    j, 0.0, np.arange(len(self._levels[j].shares), dtype=np.float64)
-                )
-                for j in amplitudes
-            ),
-        ]
-        self._is_unchanged = (
-            not survey.tallies and not self._levels and has_numbers.all()
-        )
-
-        self._known = {j: levels.cells for j, levels in self._levels.items()}
+        if method == "paper":  # which takes only numbers
+            axes = [_Column(j, weight) for j, weight in enumerate(weights)]
+            codes: list[_Column] = []
+            amplitudes: list[Floats] = []
+        else:
+            with np.errstate(under="ignore"):
+                axes, codes, amplitudes = _plan(survey, weights, categorical, size)
+        balance = map(_Column, range(len(weights), len(survey.low)))
+        self._columns = [*axes, *balance, *codes]
         self.needed = sorted({column.source for column in self._columns})
-        reservoir = survey.reservoir[:, self.needed]
+        self._is_plain = all(c.table is None and c.fill is None for c in self._columns)
+
         ranges = [
-            (survey.low[source], survey.high[source])
-            if table is None
-            else (table.min(), table.max())
-            for source, _, table in self._columns
+            (survey.low[column.source], survey.high[column.source])
+            if column.table is None
+            else (column.table.min(), column.table.max())
+            for column in self._columns
         ]
         low, high = np.array(ranges).T
-        coded = survey._replace(
-            low=low, high=high, reservoir=self._code(reservoir), tallies={}
-        )
-        axis_weights = np.array([axis.weight for axis in axes])
-        self._embedding = Embedding(coded, axis_weights, method, size, key)
+        reservoir = self._code(survey.reservoir.take(self.needed, axis=1))
+        coded = survey._replace(low=low, high=high, reservoir=reservoir, tallies={})
+        weights = np.array([axis.weight for axis in axes], np.float64)
+        self._embedding = Embedding(coded, weights, method, size, key, amplitudes)
         self.signer = self._embedding.signer
-        self.width = self(reservoir[:1]).shape[1]
+        self.width = self._embedding(reservoir[:1]).shape[1]
 
     def _code(self, values: Floats) -> Floats:
-        if self._is_unchanged:
+        if self._is_plain:
             return np.ascontiguousarray(values)
-        given = dict(zip(self.needed, values.T, strict=True))
+        given = dict(zip(self.needed, np.ascontiguousarray(values.T), strict=True))
         coded = np.empty((len(self._columns), len(values)))
-        for out, (source, _, table) in zip(coded, self._columns, strict=True):
-            if table is not None:
-                translate(
-                    given[source], self._known.get(source, np.empty(0)), table, out
-                )
-                continue
-            out[:] = given[source]
-            if source in self._fills:
-                np.putmask(out, np.isnan(out), self._fills[source])
+        for out, column in zip(coded, self._columns, strict=True):
+            cells = given[column.source]
+            if column.table is not None:
+                translate(cells, column.known, column.table, out)
+            elif column.fill is not None:
+                out[:] = np.where(np.isnan(cells), column.fill, cells)
+            else:
+                out[:] = cells
         return np.ascontiguousarray(coded.T)
 
     def __call__(self, values: Floats) -> Points:
