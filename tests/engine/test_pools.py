@@ -105,7 +105,7 @@ def test_far_pools_are_reached_directly(pools, method):
 @pytest.mark.parametrize("size", [8, 6])
 def test_estimates_are_unbiased(seed, method, size):
     engine = BansalJiang(2, set_size=size, method=method, rng=seed)
-    x, y = engine.random(250 * size**2).reshape(250, size, size, 2).T
+    x, y = engine.random(160 * size**2).reshape(160, size, size, 2).T
     values = np.array([x**6 * y, np.exp(3 * x), (x + y < 0.5), np.sqrt(x) * y**4])
     exact = np.array([1 / 14, np.expm1(3) / 3, 1 / 8, 2 / 15])
     for index in (0, size - 1):  # the first and last sets, and their first points

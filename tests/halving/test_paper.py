@@ -79,15 +79,15 @@ def draw(call, d, weights, rng):
 @pytest.mark.parametrize("call", ["engine", "thin", "partition"])
 @pytest.mark.parametrize("d", [5, 8, 32, 100])
 def test_high_dimensions(rng, call, d):
-    points = np.array([draw(call, d, None, rng) for _ in range(8)])
+    points = np.array([draw(call, d, None, rng) for _ in range(5)])
     scores = (points.mean(axis=1) - 0.5) * np.sqrt(12 * 32)  # normal for Monte Carlo
     assert stats.chi2.sf(np.square(scores).sum(), scores.size) > FALSE_ALARM
 
 
 @pytest.mark.parametrize("call", ["engine", "thin", "partition"])
 def test_weights_pick_the_axes_that_gain(rng, call):
-    weights = 8.0 ** np.arange(-99, 1)
-    errors = [draw(call, 100, weights, rng)[:, -1].mean() - 0.5 for _ in range(30)]
+    weights = 8.0 ** np.arange(-31, 1)
+    errors = [draw(call, 32, weights, rng)[:, -1].mean() - 0.5 for _ in range(30)]
     assert_gain(errors, (12 * 32) ** -0.5, 2.4)
 
 

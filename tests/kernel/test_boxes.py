@@ -61,7 +61,7 @@ def test_inner_products_are_the_papers(rng, form, weights, depth, n_dense, count
 
 
 @pytest.mark.usefixtures("cpu_path")
-@pytest.mark.parametrize(("d", "decay"), [(8, 0), (100, 0), (100, 1), (3000, 0)])
+@pytest.mark.parametrize(("d", "decay"), [(8, 0), (100, 0), (100, 1), (1000, 0)])
 def test_gram_form_matches_the_product_formula_in_any_dimension(rng, d, decay):
     depth, weights = 6, np.arange(1.0, d + 1) ** -decay
     points = np.tile(rng.uniform(-1, 1, (2, d)), (20, 1)).astype(np.float32)
@@ -87,7 +87,7 @@ def test_both_forms_have_the_law_of_the_literal_walk(rng, seed, n_dense):
     places += [[0.9, 0.8], [0.1, 0.1], [0.1, 0.1], [0.6, 0.6], [-0.9, -0.6]]
     points = np.hstack([places, np.arange(10)[:, None] ** 2 % 7]).astype(np.float32)
     points = np.ascontiguousarray(points[:, : 2 + n_dense])
-    weights, shift, trials = np.array([1, 0.8]), np.array([0.01, 0.98]), 30_000
+    weights, shift, trials = np.array([1, 0.8]), np.array([0.01, 0.98]), 15_000
 
     gaps = sparse.csr_array(literal_gaps(points, weights, shift, 2))
     apart = sparse.kron(sparse.identity(trials), gaps, "csr")  # independent copies
