@@ -16,15 +16,16 @@ from .pairing import match_neighbours, sort_neighbours
 from .runs import Runs
 from .signer import Signer
 
+_LANES = 16  # the kernel pads a table to a multiple of this
 _GAP_SAMPLE = 128  # pairs from which the distance between partners is judged
 
 
 class Features(NamedTuple):
     """The features whose sums are balanced, and where a point holds their inputs."""
 
-    table: FeatureTable
-    fewest: int  # so many of the table's first are balanced in every halving
-    leading: int  # and so many get the most care in the last ones
+    first_score: int
+    moments: Floats  # the weights of the columns from there on, and of their squares
+    table: FeatureTable  # further terms, heaviest first, for the last halvings
     first_rank: int  # from this column on, each axis has a rank in [-1, 1]
     first_code: int  # from this one on, each entry of `levels` has a whole code
     levels: Sequence[Floats] = ()  # the amplitudes of the codes' indicators
@@ -50,13 +51,17 @@ class NearbySigner(Signer):
         self._amplitudes = np.concatenate([[], *features.levels]).astype(np.float32)
         axes = weights[: tuning.KERNEL_AXES]
         self._scales = axes / sqrt(np.square(axes).sum() or 1)
-        width = len(features.table) + len(self._amplitudes) + tuning.MAX_BLOCK
+        self._moments = features.moments.astype(np.float32)
+        width = self._moments.size + len(self._amplitudes) + tuning.MAX_BLOCK
         self.segment = _power_of_two(
             max(tuning.MAX_BLOCK, tuning.SEGMENT_VALUES / width)
         )
 
     def _uses_kernel(self, runs: Runs) -> bool:
-        return runs.stake >= tuning.KERNEL_STAKE and len(self._scales) > 0
+        least = tuning.KERNEL_STAKE
+        if len(runs.rows) <= tuning.REPAIR_ROWS:
+            least /= 2
+        return runs.stake >= least and len(self._scales) > 0
 
     def pair(self, points: Points, runs: Runs, job: Job) -> None:
         rough = replace(runs, stake=min(runs.stake, tuning.FIRST_STAKE))
@@ -72,15 +77,16 @@ class NearbySigner(Signer):
         return fresh.rows
 
     def features(self, points: Points, count: int) -> Points:
-        table = self._features.table[:count]
-        columns = [Terms(table)(points)[:, : len(table)]]
-        for j, amplitudes in enumerate(self._features.levels):
-            codes = points[:, self._features.first_code + j, None]
-            indicators = codes == np.arange(min(count, len(amplitudes)))
-            columns.append(indicators * amplitudes[:count].astype(np.float32))
-        # The indicators are as heavy as the leading terms, and follow them.
-        lead, rest = np.hsplit(columns[0], [self._features.fewest])
-        return np.hstack([lead, *columns[1:], rest])[:, :count]
+        first, _, table, _, first_code, levels = self._features
+        means, squares = self._moments[:, :count]
+        scores = points[:, first : first + len(means)]
+        columns = [means * scores]
+        for j, amplitudes in enumerate(levels):
+            codes = np.arange(min(count, len(amplitudes)))
+            is_level = points[:, first_code + j, None] == codes
+            columns.append(is_level * amplitudes[:count].astype(np.float32))
+        columns += [squares * (scores * scores - 1), Terms(table[:count])(points)]
+        return np.hstack(columns)[:, :count]
 
     def _coupling(self, points: Points, rows: Indices, block: int) -> Coupling:
         """Return the kernel for the pairs of consecutive `rows`.
@@ -100,35 +106,47 @@ class NearbySigner(Signer):
         scales = self._scales.astype(np.float32)
         return Coupling(kernel, scales, self._features.first_rank, block)
 
+    def _differences(self, runs: Runs, pairs: int) -> Differences:
+        """Return the features that are worth balancing in this halving."""
+        features, moments, terms = self._features, self._moments, None
+        is_late = self._uses_kernel(runs)
+        if is_late:
+            count = min(pairs, int(runs.stake * tuning.EXTRA_TERMS))
+            terms = Terms(features.table[: _LANES * max(1, count // _LANES)])
+        if moments.size > max(tuning.EARLY_MOMENTS, pairs if is_late else 0):
+            moments = moments[:1]
+        return Differences(
+            features.first_score,
+            moments,
+            terms,
+            features.first_code,
+            self._starts,
+            self._amplitudes,
+        )
+
     def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
-        stake, features = runs.stake, self._features
-        pairs = int(np.diff(walks).max(initial=0))
+        stake, pairs = runs.stake, int(np.diff(walks).max(initial=0))
         if not pairs:
             return
         block = max(tuning.MIN_BATCH, min(tuning.MAX_BLOCK, tuning.BLOCK * stake))
         block = min(pairs, _power_of_two(block))
-        count, coupling = features.fewest, None
         if self._uses_kernel(runs):
-            count = max(count, min(features.leading, pairs))
-            count += min(int(stake * tuning.EXTRA_TERMS), pairs) // 2
             rows = runs.rows[2 * walks[0] : 2 * walks[-1]]
             coupling, width = self._coupling(points, rows, block), 1
         else:
+            coupling = None
             width = _power_of_two(min(tuning.MAX_TIED, tuning.TIED_STAKE / stake))
+        vectors, size = self._differences(runs, pairs), -(-pairs // width)
 
-        terms = Terms(features.table[: -(-count // 16) * 16])  # padding would be waste
-        vectors = Differences(
-            terms, features.first_code, self._starts, self._amplitudes
-        )
-        size = -(-pairs // width)
         limits, sweeps = tuning.LIMITS, tuning.SWEEPS
         if size <= block:
             limits = limits._replace(burden=tuning.LONE_BURDEN)
         if pairs <= tuning.SMALL_PAIRS:
             sweeps = tuning.SMALL_SWEEPS
-        emphasis = np.outer(sweeps, np.ones(vectors.size)).astype(np.float32)
-        others = emphasis[:, features.leading : terms.size]
-        np.minimum(others, tuning.OTHER_EMPHASIS, out=others)
+        emphasis = np.empty((len(sweeps), vectors.size), np.float32)
+        emphasis.T[:] = sweeps
+        terms = emphasis[:, vectors.first_term : vectors.first_level]
+        np.minimum(terms, tuning.TERM_EMPHASIS, out=terms)
         least, most = tuning.EFFORTS
         effort = min(most, max(least, stake * tuning.STEPS / len(signs)))
         halving = Halving(

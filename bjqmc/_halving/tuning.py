@@ -40,8 +40,8 @@ class Kernel(NamedTuple):
     """The parts of the kernel within a block. `_kernel/nearby_loops.h` defines it."""
 
     #: The height of a bell, for smooth functions, and how fast it falls.
-    smooth: float = 16.0
-    sharpness: float = 0.4
+    smooth: float = 24.0
+    sharpness: float = 0.3
     #: The weight of the distance, for the share of rows on one side of any plane. It
     #: and the next two are multiplied by the mean distance between partners.
     rough: float = 15.0
@@ -67,27 +67,30 @@ class Limits(NamedTuple):
 KERNEL, LIMITS = Kernel(), Limits()
 #: Distances are in the heaviest so many columns. The others count only as features.
 KERNEL_AXES = 64
-#: From this stake on, neighbours are matched and the kernel is used. Below it, pairs
-#: come from a rough k-d tree, sorted as if for `FIRST_STAKE`.
-KERNEL_STAKE = 1 / 8
+#: From this stake on, neighbours are matched and the kernel is used. So they are from
+#: half of it, in up to `REPAIR_ROWS`. Other pairs come from a rough k-d tree, sorted as
+#: if for `FIRST_STAKE`.
+KERNEL_STAKE = 1 / 4
 FIRST_STAKE = 1 / 64
 #: A block's pairs and a matching window's rows are these times the stake, up to the
 #: maxima. Time grows in proportion. Half the block loses a tenth of the gain.
 BLOCK, MAX_BLOCK = 512, 256
 WINDOW, MAX_WINDOW = 512, 256
-#: Features are added to those that are always balanced: this many times the stake.
-EXTRA_TERMS = 64
+#: With the kernel, this many terms times the stake are balanced beside the moments.
+EXTRA_TERMS = 32
+#: Without it, squares are left out if the moments would be more than this many.
+EARLY_MOMENTS = 32
 #: Descent takes `STEPS` times the stake over a whole halving, but no fewer or more than
 #: `EFFORTS` for each pair. Small halvings decide most, and cost least.
 STEPS = 4096
 EFFORTS = (1.5, 16.0)
-#: The weight of the leading features in each sweep. Raising it by degrees leaves the
-#: cancelling to the flips that cost least. The others' stops at `OTHER_EMPHASIS`.
+#: The weight of the features in each sweep. Raising it by degrees leaves the
+#: cancelling to the flips that cost least. The terms' stops at `TERM_EMPHASIS`.
 SWEEPS = (1, 4, 16, 64, 256)
-OTHER_EMPHASIS = 16
+TERM_EMPHASIS = 16
 #: So few pairs have no cheap flips to spare: those sweeps would spoil local measures.
 SMALL_PAIRS, SMALL_SWEEPS = 256, (2, 4)
 #: The burden of a block that has no other to share it with.
 LONE_BURDEN = 2.0
 #: The floats that one problem keeps for its sweeps, which bounds the memory.
-SEGMENT_VALUES = 2**21
+SEGMENT_VALUES = 2**22

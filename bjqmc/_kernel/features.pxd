@@ -3,6 +3,9 @@ from libc.stdint cimport int64_t
 from .cpu cimport term_t
 
 
+cdef object floats(Py_ssize_t count)
+
+
 cdef class Terms:
     cdef const term_t[::1] table
     cdef readonly int size

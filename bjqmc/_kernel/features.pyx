@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uintptr_t
 
 from .cpu cimport LANES, active_loops, pad, prefetch
 
@@ -10,6 +10,13 @@ TERM = np.dtype(
     [("column", "i4"), ("last", "i4"), ("before", "i4"),
      ("a", "f4"), ("b", "f4"), ("weight", "f4")]
 )
+
+
+cdef object floats(Py_ssize_t count):
+    """Return room for `count` floats that starts a cache line, so no load spans two."""
+    memory = np.empty(count + LANES, np.float32)
+    cdef float[::1] view = memory
+    return memory[-(<uintptr_t>&view[0] // 4) % LANES:][:count]
 
 
 cdef class Terms:

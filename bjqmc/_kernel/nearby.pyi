@@ -6,14 +6,21 @@ from numpy.typing import NDArray
 from .features import Terms
 
 class Differences:
+    first_term: int
+    first_level: int
     size: int
     def __init__(
         self,
-        terms: Terms,
+        first_score: int,
+        moments: NDArray[np.float32],
+        terms: Terms | None,
         first_code: int,
         starts: NDArray[np.int64],
         amplitudes: NDArray[np.float32],
     ) -> None: ...
+    def __call__(
+        self, points: NDArray[np.float32], rows: NDArray[np.int64], width: int
+    ) -> NDArray[np.float32]: ...
 
 class Coupling:
     def __init__(

@@ -5,80 +5,70 @@ import numpy as np
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 
-cdef enum:
-    KNOT_BITS = 4
-    N_KNOTS = 1 << KNOT_BITS
-    TILE = 8  # rows searched in step, so that their waits overlap
+from .cpu cimport active_path
+
+
+cdef extern from "scaling_loops.h" nogil:
+    enum:
+        N_KNOTS
+        TILE
+
+    ctypedef struct scale_t:
+        int64_t source
+
+    ctypedef struct maps_t:
+        void (*map)(const scale_t *scale, const double *values, double edge,
+                    double blend, double limit, float *out,
+                    double *squares) noexcept nogil
+
+    const maps_t *const *scaling_maps
+
 
 KNOTS = N_KNOTS
 
-cdef packed struct scale_t:
-    int64_t source
-    double unit
-    double origin
-    double centre
-    double gain
-    double zoom
-    double share
-    double knots[N_KNOTS]
-    double ranks[N_KNOTS]
-    double slopes[N_KNOTS]
-
 SCALE = np.dtype(
     [("source", "i8"), ("unit", "f8"), ("origin", "f8"), ("centre", "f8"),
-     ("gain", "f8"), ("zoom", "f8"), ("share", "f8"), ("knots", "f8", N_KNOTS),
-     ("ranks", "f8", N_KNOTS), ("slopes", "f8", N_KNOTS)]
+     ("gain", "f8"), ("zoom", "f8"), ("share", "f8"), ("lowest", "f8"),
+     ("knots", "f8", N_KNOTS), ("slopes", "f8", N_KNOTS - 1)]
 )
 
 
-def rescale(const double[:, ::1] values, const scale_t[::1] scales, double edge,
-            double blend, double limit, float[:, ::1] out):
+def rescale(const double[:, ::1] values, scales, double edge, double blend,
+            double limit, float[:, ::1] out):
     """Write the places of `len(scales)` columns, their scores, their ranks, a radius.
 
-    With x = unit * values[:, source], held between the end knots, the rank is
-    `np.interp(x, knots, ranks)`. The score is `(x - origin - centre) * gain`, clipped at
-    `limit`. The place is `zoom` times the score, clipped at `edge`, plus `blend` times
-    the rank. The radius is the root of the sum of `share` times the squared scores.
-
-    The knots are sorted, and `slopes` are those of the pieces that start at them. The
-    search has no branches, which makes it several times faster than NumPy's.
+    `scales` has the dtype `SCALE`. With x = unit * values[:, source], held between the
+    end knots, the rank starts at `lowest` and has `slopes` between the knots. The
+    score is `(x - origin - centre) * gain`, clipped at `limit`. The place is `zoom`
+    times the score, clipped at `edge`, plus `blend` times the rank. The radius is the
+    root of the sum of `share` times the squared scores. Later columns become 0.
     """
-    cdef Py_ssize_t n_rows = values.shape[0], n_columns = scales.shape[0]
-    cdef Py_ssize_t first = 0, count, i, j, ahead
+    cdef const unsigned char[::1] raw = scales.view(np.uint8)
     cdef const scale_t *scale
+    cdef Py_ssize_t n_rows = values.shape[0], n_columns = len(scales)
+    cdef Py_ssize_t first = 0, count, i, j
     cdef double x[TILE]
     cdef double squares[TILE]
-    cdef Py_ssize_t k[TILE]
-    cdef double rank, score
-    cdef int bit
+    cdef float mapped[3 * TILE]
     with nogil:
         while first < n_rows:
-            count = min(TILE, n_rows - first)
+            count = min(<Py_ssize_t>TILE, n_rows - first)
             for i in range(TILE):
-                squares[i] = 0
+                x[i] = squares[i] = 0
             for j in range(n_columns):
-                scale = &scales[j]
-                for i in range(TILE):
-                    x[i] = scale.unit * values[first + min(i, count - 1), scale.source]
-                    x[i] = min(max(x[i], scale.knots[0]), scale.knots[N_KNOTS - 1])
-                    k[i] = 0
-                for bit in range(KNOT_BITS):
-                    ahead = N_KNOTS >> 1 >> bit
-                    for i in range(TILE):
-                        k[i] += ahead * (scale.knots[k[i] + ahead] <= x[i])
+                scale = <const scale_t *>&raw[0] + j
                 for i in range(count):
-                    rank = (x[i] - scale.knots[k[i]]) * scale.slopes[k[i]]
-                    rank += scale.ranks[k[i]]
-                    score = (x[i] - scale.origin - scale.centre) * scale.gain
-                    out[first + i, j] = <float>(
-                        min(max(scale.zoom * score, -edge), edge) + blend * rank
-                    )
-                    score = min(max(score, -limit), limit)
-                    squares[i] += scale.share * score * score
-                    out[first + i, n_columns + j] = <float>score
-                    out[first + i, 2 * n_columns + j] = <float>rank
+                    x[i] = values[first + i, scale.source]
+                scaling_maps[active_path()].map(scale, x, edge, blend, limit, mapped,
+                                                squares)
+                for i in range(count):
+                    out[first + i, j] = mapped[i]
+                    out[first + i, n_columns + j] = mapped[TILE + i]
+                    out[first + i, 2 * n_columns + j] = mapped[2 * TILE + i]
             for i in range(count):
                 out[first + i, 3 * n_columns] = <float>sqrt(squares[i])
+                for j in range(3 * n_columns + 1, out.shape[1]):
+                    out[first + i, j] = 0
             first += TILE
 
 

@@ -17,8 +17,7 @@ from .._halving.nearby import Features, NearbySigner
 from .._halving.paper import PaperSigner
 from .._halving.signer import Signer
 from .._halving.tuned import axis_share
-from .._halving.tuning import EXTRA_TERMS, MIN_TERMS
-from .._kernel.features import Terms
+from .._halving.tuning import EXTRA_TERMS
 from .._kernel.rng import derive_key
 from .._kernel.scaling import KNOTS, SCALE, rescale
 from . import tuning
@@ -43,8 +42,8 @@ def _fit_ranks(scales: NDArray[np.void], sample: Floats, ends: Floats) -> None:
     knots[:, [0, -1]] = ends
     equal = knots[:, :, None] == knots[:, None, :]  # they share the mean of their ranks
     ranks = (equal * (2 * levels - 1)).sum(axis=2) / equal.sum(axis=2)
-    scales["knots"], scales["ranks"] = knots, ranks
-    scales["slopes"][:, :-1] = np.diff(ranks) / np.maximum(np.diff(knots), _TINY)
+    scales["knots"], scales["lowest"] = knots, ranks[:, 0]
+    scales["slopes"] = np.diff(ranks) / np.maximum(np.diff(knots), _TINY)
 
 
 def _fit_scores(scales: NDArray[np.void], sample: Floats, ends: Floats) -> None:
@@ -85,47 +84,54 @@ def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
     return scales
 
 
-def _list_terms(weights: Floats, n_balance: int, budget: int) -> FeatureTable:
-    """Return the heaviest terms. The first `n_balance` scores are matched closely."""
-    d, share, listed = len(weights), axis_share(weights), weights.tolist()
+def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
+    """Return the radius, then the heaviest products of scores and of ranks."""
+    d, share = len(weights), axis_share(weights)
     scores = Family(
         range(d, 2 * d),
-        listed,
+        weights.tolist(),
         hermite,
-        decay=tuning.SCORE_DECAY,
-        interaction=tuning.SCORE_INTERACTION * share,
-        scale=tuning.MEAN_WEIGHT * share,
+        decay=64.0,
+        interaction=1.0,
+        scale=tuning.PRODUCT_WEIGHT * share * share,
         max_degree=2,
     )
-    linear = scores._replace(max_degree=1)
-    matched = linear._replace(
-        columns=range(d, d + n_balance), scale=tuning.BALANCE_WEIGHT
-    )
     ranks = Family(
-        range(2 * d, 3 * d), listed, legendre, 2.0, share, tuning.RANK_WEIGHT * share
+        range(2 * d, 3 * d),
+        scores.weights,
+        legendre,
+        decay=2.0,
+        interaction=share,
+        scale=tuning.RANK_WEIGHT * share,
     )
-    # The radius matters only with heavy tails, so it is listed after the squares.
-    radius = linear._replace(
-        columns=[3 * d][:d], weights=[1.0], scale=scores.scale / 16
-    )
-    table = heaviest_terms([scores, matched, ranks, radius], budget)
-    table["weight"][table["column"] == 3 * d] = sqrt(tuning.RADIUS_WEIGHT * share)
+    radius = Family([3 * d], [1.0], hermite, 0, 0, tuning.RADIUS_WEIGHT * share, 1)
+    table = heaviest_terms([radius, scores, ranks], EXTRA_TERMS)
+    axes = table["column"] - d
+    products = np.flatnonzero((axes < d) & (table["last"] > 0))
+    others = axes[table["last"][products] - 1]
+    table["weight"][products] *= damping[axes[products]] * damping[others]
     return table
 
 
 def _tuned_signer(
-    weights: Floats, n_balance: int, levels: Sequence[Floats], sample: Points
+    weights: Floats, n_balance: int, levels: Sequence[Floats], kurtosis: Floats
 ) -> NearbySigner:
-    d = len(weights)
-    squares = 2 * d + n_balance
-    fewest = max(MIN_TERMS, d + n_balance, min(squares, tuning.EARLY_TERMS))
-    table = _list_terms(weights, n_balance, squares + EXTRA_TERMS)
+    """Return the signer for columns of which the first `n_balance` matter most."""
+    d, share = len(weights), axis_share(weights)
     # With heavy tails, a square or a product varies far more than with normal ones.
-    spread = Terms(table)(sample)[:, : len(table)].std(axis=0, dtype=np.float64)
-    table["weight"] /= np.maximum(1, spread / np.maximum(table["weight"], 1e-30))
-    unit = sqrt(tuning.MEAN_WEIGHT * axis_share(weights))
-    amplitudes = [unit * amplitude for amplitude in levels]
-    features = Features(table, fewest, squares + 1, 2 * d, 3 * d + 1, amplitudes)
+    damping = np.sqrt(np.sqrt(2 / np.maximum(kurtosis - 1, 2)))
+    unit = sqrt(tuning.MEAN_WEIGHT * share)
+    means = unit * weights
+    means[:n_balance] = sqrt(tuning.BALANCE_WEIGHT)
+    squares = sqrt(tuning.SQUARE_WEIGHT * share / 2) * weights * np.square(damping)
+    features = Features(
+        first_score=d,
+        moments=np.array([means, squares]),
+        table=_list_terms(weights, damping),
+        first_rank=2 * d,
+        first_code=3 * d + 1,
+        levels=[unit * amplitudes for amplitudes in levels],
+    )
     return NearbySigner(weights, features)
 
 
@@ -164,8 +170,10 @@ class Embedding:
         self._scales = _fit_scales(survey, np.concatenate([balance, axes]))
         self._scales["share"] = np.square(ranked) * axis_share(ranked)
         levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
-        sample = self._rescale(survey.reservoir)
-        self.signer = _tuned_signer(ranked, len(balance), levels, sample)
+        d = len(ranked)
+        scores = self._rescale(survey.reservoir)[:, d : 2 * d].astype(np.float64)
+        kurtosis = np.square(np.square(scores)).mean(axis=0)
+        self.signer = _tuned_signer(ranked, len(balance), levels, kurtosis)
 
     def _rescale(self, values: Floats) -> Points:
         """Return the places, the scores, the ranks, the radius and the codes."""
@@ -176,7 +184,6 @@ class Embedding:
             values, self._scales, tuning.EDGE, tuning.BLEND, tuning.SCORE_LIMIT, points
         )
         points[:, first_code:stop] = values[:, values.shape[1] - self._n_codes :]
-        points[:, stop:] = 0
         return points
 
     def __call__(self, values: Floats) -> Points:

@@ -7,28 +7,25 @@ Weights are squared ones, shared among the columns, and in the units of the kern
 
 #: A column's spread is measured with its values clipped at `TAME` times that spread, so
 #: that wild values do not squeeze the others together.
-TAME = 8.0
+TAME = 10.0
 #: A place is a value in units of that spread, clipped at `EDGE`, plus `BLEND` times its
 #: rank. A larger blend loses on every measure but those of single columns.
-EDGE = 8.0
+EDGE = 10.0
 BLEND = 0.02
 #: Ranks are linear between knots. The outer knots are this far from the extremes.
 TAIL = 1 / 64
 #: Scores are clipped here, which keeps single precision from overflowing.
 SCORE_LIMIT = 1e3
-#: The weight of a standard score. Its square has 2**-decay times as much, and a
-#: product of two `SCORE_INTERACTION` over d: the kernel sees to those.
+#: The weights of a standard score, of its square, and of a product of two.
 MEAN_WEIGHT = 18.0
-SCORE_DECAY = 2.5
-SCORE_INTERACTION = 0.02
+SQUARE_WEIGHT = 3.2
+PRODUCT_WEIGHT = 0.36
 #: That of the distance from the centre, by which outliers of different columns cancel.
 RADIUS_WEIGHT = 12.0
 #: That of the ranks' polynomials, which falls as degree**-2.
 RANK_WEIGHT = 0.03
 #: The weight of a `balance` column, for each column that it competes with.
 BALANCE_WEIGHT = 300.0
-#: Squares are balanced in every halving if they and the scores are at most this many.
-EARLY_TERMS = 32
 #: The rows from which places and scores are estimated.
 RESERVOIR = 2**11
 #: A chunk has at most this many rows and values, which bounds the memory. It is

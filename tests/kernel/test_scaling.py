@@ -18,8 +18,8 @@ def test_rescale_matches_numpy(rng):
     scales["source"], scales["unit"], scales["share"] = [2, 0], [0.25, 2], [1, 0.5]
     scales["origin"], scales["centre"] = 0.25, -0.125
     scales["gain"], scales["zoom"] = 7, 1.5
-    scales["knots"], scales["ranks"] = knots, ranks
-    scales["slopes"][:, :-1] = np.diff(ranks) / np.diff(knots)
+    scales["knots"], scales["lowest"] = knots, -1
+    scales["slopes"] = np.diff(ranks) / np.diff(knots)
     out = np.empty((77, 7), np.float32)
     scaling.rescale(values, scales, 1.2, 0.1, 3, out)
 
