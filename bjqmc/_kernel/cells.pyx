@@ -5,8 +5,9 @@ import datetime
 import numpy as np
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_GET_SIZE
+from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from .rng cimport scramble
@@ -14,6 +15,26 @@ from .rng cimport scramble
 
 cdef extern from "Python.h":
     const char *PyUnicode_AsUTF8AndSize(object text, Py_ssize_t *size) except NULL
+
+# The structures of Arrow's C stream interface, whose layout is fixed.
+cdef struct schema_t:
+    const char *format
+    void *texts[2]
+    int64_t counts[2]
+    void *nested[2]
+    void (*release)(schema_t *) noexcept
+    void *private_data
+
+cdef struct array_t:
+    int64_t length, null_count, offset, n_buffers, n_children
+    const uint8_t **buffers
+    void *nested[2]
+    void (*release)(array_t *) noexcept
+    void *private_data
+
+cdef struct stream_t:
+    int (*get_schema)(stream_t *, schema_t *) noexcept
+    int (*get_next)(stream_t *, array_t *) noexcept
 
 cdef uint64_t QUIET_NAN = 0x7ff8000000000000ULL
 cdef uint64_t GOLDEN = 0x9e3779b97f4a7c15ULL
@@ -60,6 +81,38 @@ def hash_texts(const uint8_t[::1] data, const int64_t[::1] offsets):
         for i in range(cells.shape[0]):
             cells[i] = level(first + offsets[i], offsets[i + 1] - offsets[i])
     return np.asarray(cells)
+
+
+cdef double level_of_view(const array_t *array, int64_t row) noexcept nogil:
+    cdef const uint8_t *view = array.buffers[1] + 16 * row
+    cdef int32_t fields[4]  # the size, then the text or else a prefix and its place
+    if array.buffers[0] and not array.buffers[0][row >> 3] >> (row & 7) & 1:
+        return from_bits(QUIET_NAN)
+    memcpy(fields, view, 16)
+    if fields[0] <= 12:
+        return level(view + 4, fields[0])
+    return level(array.buffers[2 + fields[2]] + fields[3], fields[0])
+
+
+def hash_views(capsule, double[::1] cells):
+    """Fill `cells` from an Arrow stream of text views, and tell whether it was one."""
+    cdef stream_t *stream = <stream_t *>PyCapsule_GetPointer(
+        capsule, "arrow_array_stream"
+    )
+    cdef schema_t schema
+    cdef array_t array
+    cdef Py_ssize_t done = 0, i
+    if stream.get_schema(stream, &schema):
+        return False
+    cdef bint is_text = <bytes>schema.format in (b"vu", b"vz")
+    schema.release(&schema)
+    while is_text and not stream.get_next(stream, &array) and array.release:
+        with nogil:
+            for i in range(min(array.length, cells.shape[0] - done)):
+                cells[done + i] = level_of_view(&array, array.offset + i)
+        done += array.length
+        array.release(&array)
+    return done == cells.shape[0]
 
 
 cdef double read_object(object value, simplify, bint exact) except? -1:

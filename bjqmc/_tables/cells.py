@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._common.types import Floats
-from .._kernel.cells import factorize, hash_texts, read_objects
+from .._kernel.cells import hash_texts, hash_views, read_objects
 
 EMPTY = np.uint64(0x7FF8 << 48).view(np.float64)
 
@@ -248,12 +248,12 @@ def _from_arrow(array: Any, exact: bool) -> Floats:
 
 
 def _from_polars_text(series: Any) -> Floats:
-    texts = series.fill_null("") if series.null_count() else series
-    offsets = np.zeros(len(texts) + 1, np.int64)
-    offsets[1:] = texts.str.len_bytes().to_numpy()
-    np.cumsum(offsets, out=offsets)
-    data = texts.str.join("").cast(sys.modules["polars"].Binary).item()
-    return hash_texts(np.frombuffer(data, np.uint8), offsets)
+    """Read Polars' own buffers if it shows them. Python strings are much slower."""
+    cells = np.empty(len(series))
+    export = getattr(series, "__arrow_c_stream__", None)
+    if export and hash_views(export(), cells):
+        return cells
+    return _from_numpy(series.to_numpy(), False)
 
 
 def _from_polars(series: Any, exact: bool) -> Floats:
@@ -274,14 +274,10 @@ def _from_polars(series: Any, exact: bool) -> Floats:
     if series.dtype.is_integer():
         filled = series.fill_null(0) if series.null_count() else series
         cells = _from_numpy(filled.to_numpy(), exact)
-    elif kind == pl.String:
-        cells = _from_polars_text(series)
-    elif kind in (pl.Categorical, pl.Enum):  # spell out one row of each category
-        physical = np.nan_to_num(series.to_physical().to_numpy() + 1.0)  # null is 0
-        codes, distinct = factorize(physical, min(len(series), int(physical.max()) + 1))
-        rows = np.empty(len(distinct), np.int64)
-        rows[codes] = np.arange(len(codes), dtype=np.int64)
-        cells = _from_polars_text(series.gather(rows).cast(pl.String)).take(codes)
+    elif kind in (pl.String, pl.Binary):
+        return _from_polars_text(series)
+    elif kind in (pl.Categorical, pl.Enum):
+        return _from_polars_text(series.cast(pl.String))
     elif kind == pl.Struct and series.struct.fields == ["left", "right"]:
         cells = _hash_rows(*(_from_polars(e, False) for e in series.struct.unnest()))
     elif kind.is_nested():

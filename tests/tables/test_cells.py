@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from bjqmc._kernel.cells import factorize, translate
+from bjqmc._kernel.cells import factorize, hash_views, translate
 from bjqmc._tables.cells import is_empty
 from bjqmc._tables.table import Table
 from bjqmc._thinning.labels import label_codes
@@ -175,6 +175,18 @@ def test_similar_texts_are_different_levels():
     texts = [f"customer-{i:012}" for i in range(50_000)]
     texts += ["\0" * i for i in range(20)]
     assert numbered(cells(pa.array(texts))) == list(range(len(texts)))
+
+
+def test_polars_text_in_sliced_chunks(rng, monkeypatch):
+    texts = [None if size == 3 else "é" * size for size in rng.integers(12, size=200)]
+    series = pl.concat([pl.Series(texts)[5:90], pl.Series(texts)[90:]], rechunk=False)
+    expected = cells({"x": texts[11:]}).tobytes()
+    found = np.empty(189)
+    assert hash_views(series[6:].__arrow_c_stream__(), found)
+    assert found.tobytes() == expected
+    assert not hash_views(pl.Series(range(189)).__arrow_c_stream__(), found)
+    monkeypatch.delattr(pl.Series, "__arrow_c_stream__")  # as before Polars 1.3
+    assert cells(series, 6).tobytes() == expected
 
 
 def first_appearances(labels):

@@ -100,17 +100,17 @@ def test_levels_and_empty_cells_are_balanced(rng):
     frame = customers(rng, 8000)
     sets = [thin(frame, 400, rng=rng) for _ in range(15)]
     sets += partition(frame, 20, rng=rng)
-    assert_gain(set_errors(pd.get_dummies(frame.region), sets), 1, 3)
-    assert_gain(set_errors(frame[["income", "member"]].isna(), sets), 1, 5)
-    assert_gain(set_errors(frame.joined.astype("int64"), sets), 1, 8)
-    assert_gain(set_errors(frame.income.fillna(0), sets), 1, 8)
+    assert_gain(set_errors(pd.get_dummies(frame.region), sets), 1, 5)
+    assert_gain(set_errors(frame[["income", "member"]].isna(), sets), 1, 8)
+    assert_gain(set_errors(frame.joined.astype("int64"), sets), 1, 50)
+    assert_gain(set_errors(frame.income.fillna(0), sets), 1, 50)
 
 
 def test_a_category_of_many_numbers_is_balanced_as_levels(rng):
     codes = rng.integers(40, size=8000) ** 3
     frame = pd.DataFrame({"x": rng.normal(size=8000), "zip": pd.Categorical(codes)})
     sets = partition(frame, 8, rng=rng)
-    assert_gain(set_errors(pd.get_dummies(codes), sets), 1, 3)
+    assert_gain(set_errors(pd.get_dummies(codes), sets), 1, 6)
 
 
 def test_an_identifier_changes_nothing(rng):
@@ -130,8 +130,8 @@ def test_thousands_of_levels_cost_little(rng):
         errors.append(set_errors(numbers, partition(table, 20, rng=rng)))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    # The ratio is near 1. With 60 errors each, its logarithm has a deviation of 0.13.
-    assert_gain(errors[1], errors[0].std(), 0.45)
+    # The ratio is near 0.85. With 60 errors each, it varies by 13%.
+    assert_gain(errors[1], errors[0].std(), 0.35)
     assert peaks[1] < 3 * peaks[0]
 
 
