@@ -219,7 +219,7 @@ def _from_arrow(array: Any, exact: bool) -> Floats:
         rows = np.arange(array.offset, array.offset + len(array), dtype=np.int64)
         runs = np.searchsorted(array.run_ends.to_numpy(), rows, "right")
         values = _from_arrow(array.values[runs[0] : runs[-1] + 1], exact)
-        return values.take(runs - runs[0])
+        return _take(values, runs - runs[0])
 
     if types.is_decimal(kind):  # only by way of text is it rounded correctly
         array = array.cast(pa.string())

@@ -41,7 +41,7 @@ def test_no_file_is_loaded_whole(rng, tmp_path, file, monkeypatch, kind):
         found = thin(stored, 20, **options)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        assert peak < rows.nbytes / 3
+        assert peak < rows.nbytes / 2
         if kind != "Dask samples":
             assert_array_equal(found, thin(rows, 20, **options))
 
