@@ -1,4 +1,4 @@
-"""Benchmark BansalJiang beside Sobol, Halton, Latin hypercubes and Monte Carlo."""
+"""Benchmark BansalJiang's default sequence beside scrambled Sobol'."""
 
 import engine_error
 import engine_speed
@@ -6,13 +6,15 @@ from common import run
 
 PARTS = [
     engine_speed.speed,
-    engine_speed.scaling,
-    engine_speed.pools,
+    engine_speed.large_draws,
+    engine_speed.positions,
     engine_speed.cpu_paths,
     engine_speed.interrupts,
     engine_error.error,
+    engine_error.convergence,
+    engine_error.ablation,
+    engine_error.stress,
     engine_error.discrepancy,
-    engine_error.sets,
     engine_error.high_dimensions,
     engine_error.axis_weights,
     engine_error.bias,

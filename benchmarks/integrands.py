@@ -1,6 +1,7 @@
 """Two suites of integrands on the unit cube, and their integrals.
 
-The library's constants are tuned on `TUNING`. `HELD_OUT` only checks the result.
+The library's constants are tuned on `TUNING` and on functions like those of `sparse`
+and `waves`. `HELD_OUT` only checks the result.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,16 @@ from scipy.stats import qmc
 
 Array = NDArray[np.float64]
 Integrand = Callable[[Array], Array]
+
+
+_latest: list[Array] = []
+
+
+def _normal(x: Array) -> Array:
+    """Return normal quantiles. They are most of the work, so integrands share them."""
+    if not _latest or not np.array_equal(_latest[0], x):
+        _latest[:] = x.copy(order="K"), ndtri(x)
+    return _latest[1]
 
 
 def _axes(x: Array) -> Array:
@@ -38,7 +49,7 @@ def kink(x: Array) -> Array:
 
 
 def keister(x: Array) -> Array:
-    return np.cos(np.linalg.norm(ndtri(x), axis=1) / np.sqrt(2))
+    return np.cos(np.linalg.norm(_normal(x), axis=1) / np.sqrt(2))
 
 
 def sobol_g(x: Array) -> Array:
@@ -62,21 +73,26 @@ def _brownian_components(d: int) -> Array:
 
 
 def asian_components(x: Array) -> Array:
-    return _asian_call(ndtri(x) @ _brownian_components(x.shape[1]))
+    return _asian_call(_normal(x) @ _brownian_components(x.shape[1]))
 
 
 def asian_increments(x: Array) -> Array:
-    return _asian_call(np.cumsum(ndtri(x), axis=1) / np.sqrt(x.shape[1]))
+    return _asian_call(np.cumsum(_normal(x), axis=1) / np.sqrt(x.shape[1]))
 
 
 def wave(x: Array) -> Array:
     return np.sin(2 * np.pi * (13 * x[:, 0] + 7 * x[:, -1]))
 
 
+@cache
+def _unit(d: int, seed: int) -> Array:
+    direction = np.random.default_rng(seed).standard_normal(d)
+    return direction / np.linalg.norm(direction)
+
+
 def _direction(x: Array, seed: int) -> Array:
     """Return a fixed unit vector with entries of mixed signs and sizes."""
-    direction = np.random.default_rng(seed).standard_normal(x.shape[1])
-    return direction / np.linalg.norm(direction)
+    return _unit(x.shape[1], seed)
 
 
 def corner_peak(x: Array) -> Array:
@@ -90,7 +106,7 @@ def product_peak(x: Array) -> Array:
 
 
 def logistic(x: Array) -> Array:
-    return expit(0.5 + 1.5 * ndtri(x) @ _direction(x, 2))
+    return expit(0.5 + 1.5 * _normal(x) @ _direction(x, 2))
 
 
 def tilted_step(x: Array) -> Array:
@@ -114,7 +130,7 @@ def root_product(x: Array) -> Array:
 
 
 def best_of_two(x: Array) -> Array:
-    z = ndtri(x)
+    z = _normal(x)
     return np.exp(0.4 * np.maximum(z @ _direction(x, 4), z @ _direction(x, 5)))
 
 
@@ -145,7 +161,33 @@ HELD_OUT: list[Integrand] = [
     best_of_two,
     network,
 ]
-SMOOTH: list[Integrand] = [oscillatory, gaussian]
+
+
+_FACTORS: list[Integrand] = [
+    lambda u: 3.5 * u - 1.75,
+    lambda u: np.abs(7 * u - 3.5) - 1.75,
+    lambda u: 13.2 * (u - 0.5) ** 2 - 1.1,
+    lambda u: 1.4 * np.sin(2 * np.pi * u),
+    lambda u: 2 * np.exp(u) - 3.4,
+    lambda u: 3.5 * u**4 - 0.7,
+    lambda u: 6 * np.maximum(u - 0.4, 0) - 1.1,
+]
+
+
+def sparse(d: int, seed: int) -> Integrand:
+    """Return a random product of smooth or kinked factors of two to five axes."""
+    rng = np.random.default_rng([d, seed])
+    axes = rng.permutation(d)[: rng.integers(2, 6)]
+    kinds = np.resize(rng.choice(_FACTORS, rng.choice([1, 5])), len(axes))
+    factors = list(zip(axes, kinds, rng.uniform(0.1, 0.5, len(axes)), strict=True))
+    return lambda x: np.prod([1 + size * f(x[:, j]) for j, f, size in factors], axis=0)
+
+
+def waves(d: int, seed: int) -> Integrand:
+    """Return a random wave along two axes, of up to 15 periods in each."""
+    rng = np.random.default_rng([d, seed])
+    axes, periods = rng.permutation(d)[:2], rng.integers(1, 16, 2)
+    return lambda x: np.sin(2 * np.pi * x[:, axes] @ periods)
 
 
 @cache

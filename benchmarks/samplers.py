@@ -1,15 +1,18 @@
-"""The samplers under comparison, and their errors on a suite of integrands."""
+"""The samplers under comparison, and their estimates of a suite of integrals."""
 
 import warnings
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
+from unittest import mock
 
 import numpy as np
-from common import geometric_mean
-from integrands import Array, Integrand, moments
+from integrands import Array, Integrand
+from numpy.typing import NDArray
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
+from bjqmc._engine import tuning
 
 Sampler = Callable[[int, int, int], Array]  # (d, n, seed) -> points
 
@@ -20,61 +23,68 @@ def engine(kind: type, **options: Any) -> Sampler:
     return lambda d, n, seed: kind(d, seed=seed, **options).random(n)
 
 
-def one_set(method: str) -> Sampler:
-    """Return a sampler that draws the first set of a pool."""
-    return lambda d, n, seed: BansalJiang(
-        d, set_size=n, method=method, rng=seed
-    ).random(n)
+def retuned(**constants: Any) -> Sampler:
+    """Return the default sequence with some of its constants replaced."""
+
+    def sample(d: int, n: int, seed: int) -> Array:
+        with mock.patch.multiple(tuning, **constants):
+            return BansalJiang(d, rng=seed).random(n)
+
+    return sample
+
+
+@lru_cache(maxsize=1)
+def _sobol_cells(d: int, m: int) -> NDArray[np.int64]:
+    points = qmc.Sobol(d, scramble=False).random_base2(m)
+    return np.ascontiguousarray(points.T * 2**m, np.int64)
+
+
+def owen(d: int, n: int, seed: int) -> Array:
+    """Return Sobol' points under Owen's nested uniform scramble.
+
+    Their RMSE is exactly that of SciPy's linear scramble. But rare seeds rule SciPy's,
+    so that even thousands of replicates understate it, and here dozens estimate it.
+    """
+    rng, m = np.random.default_rng(seed), (n - 1).bit_length()
+    images = np.zeros((d, 1), np.int32)
+    for _ in range(m):
+        left = 2 * images + rng.integers(2, size=images.shape, dtype=np.int32)
+        images = np.stack([left, left ^ 1], axis=2).reshape(d, -1)
+    cells = np.take_along_axis(images, _sobol_cells(d, m)[:, :n], axis=1)
+    return ((cells + rng.random(cells.shape)) / 2**m).T
 
 
 SAMPLERS: dict[str, Sampler] = {
     "BansalJiang": engine(BansalJiang),
     "Sobol": engine(qmc.Sobol),
+    "Owen": owen,
     "Halton": engine(qmc.Halton),
     "Latin": engine(qmc.LatinHypercube),
-    "Latin, random-cd": engine(qmc.LatinHypercube, optimization="random-cd"),
     "Monte Carlo": lambda d, n, seed: np.random.default_rng(seed).random((n, d)),
 }
 
 
 def means(points: Array, suite: Sequence[Integrand], sizes: Sequence[int]) -> Array:
     """Return each integrand's mean over each prefix, of shape (sizes, suite)."""
-    sums = np.column_stack([np.cumsum(f(points)) for f in suite])
-    counts = np.array(sizes)
-    return sums[counts - 1] / counts[:, None]
+    points = np.asfortranarray(points)  # sums along short rows are slow
+    values = np.array([f(points) for f in suite])
+    return np.array([values[:, :n].mean(axis=1) for n in sizes])
+
+
+def estimate_prefixes(
+    sampler: Sampler,
+    suite: Sequence[Integrand],
+    d: int,
+    sizes: Sequence[int],
+    replicates: int,
+) -> Array:
+    """Return estimates of shape (replicates, sizes, suite), from one draw each."""
+    draws = (sampler(d, max(sizes), seed) for seed in range(replicates))
+    return np.array([means(points, suite, sizes) for points in draws])
 
 
 def estimate(
     sampler: Sampler, suite: Sequence[Integrand], d: int, n: int, replicates: int
 ) -> Array:
     """Return independent estimates, of shape (replicates, suite)."""
-    return np.array(
-        [means(sampler(d, n, seed), suite, [n])[0] for seed in range(replicates)]
-    )
-
-
-def gains(estimates: Array, suite: Sequence[Integrand], d: int, n: int) -> Array:
-    """Return Monte Carlo's RMSE over the estimates', for each integrand.
-
-    The RMSE is taken about the estimates' own mean, because at large n no reference
-    value is precise enough. The `bias` benchmark checks what that leaves out.
-    """
-    spreads = np.array([moments(f, d)[1] for f in suite])
-    return spreads / np.sqrt(n) / estimates.std(axis=0, ddof=1)
-
-
-def suite_gain(
-    estimates: Array, suite: Sequence[Integrand], d: int, n: int
-) -> tuple[float, float]:
-    """Return the geometric mean of the gains, and its bootstrap standard error.
-
-    That is half the width of the central 68%. Rare replicates rule the error of Sobol'
-    points, and a resample without them would swamp a standard deviation.
-    """
-    picks = np.random.default_rng(0).integers(
-        len(estimates), size=(100, len(estimates))
-    )
-    with np.errstate(divide="ignore"):  # a small resample can be constant on a step
-        again = [geometric_mean(gains(estimates[pick], suite, d, n)) for pick in picks]
-    low, high = np.quantile(again, [0.16, 0.84], method="nearest")
-    return float(geometric_mean(gains(estimates, suite, d, n))), float(high - low) / 2
+    return estimate_prefixes(sampler, suite, d, [n], replicates)[:, 0]

@@ -88,7 +88,7 @@ def choose_scramble(weights: Floats, key: int) -> NDArray[np.uint64]:
     scales = np.sqrt(np.outer(prefix_weights, tuning.SUM_WEIGHTS)) / _PREFIXES[:, None]
     scramble.halve(
         np.sqrt(_shares(squares[:leading], leading)),
-        tuning.HALVED_DIGITS,
+        *tuning.HALVED_LEVELS,
         (tuning.INTERACTION * scales[tuning.SHORTEST_PREFIX :]).astype(np.float32),
         tuning.EFFORT,
     )

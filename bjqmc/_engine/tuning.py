@@ -27,7 +27,7 @@ SHORT_PREFIX_WEIGHT = 0.2
 # --- The rows of the linear scramble ---
 
 #: The digits chosen in each sweep over the leading coordinates. Going deeper by steps
-#: gives each term to its finest digit. All at once, half of the gain is lost.
+#: gives each term to its finest digit. In one sweep, half of the gain is lost.
 SWEEPS = (3, 5, 7, 9, 12, 18, 18)
 #: Later coordinates get only the last sweep and no halving, for an eighth of the time.
 LEADING = 64
@@ -39,10 +39,12 @@ PRECISION = 4
 
 # --- The halving ---
 
-#: Finer digits have rows so good that no signs improve them. The most is 8.
-HALVED_DIGITS = 8
-#: The weights of the features of the sums, beside the model's pairs. Ten times as much
-#: splits too many slabs, and loses more on other integrands than it gains on sums.
+#: The levels from the first up to the second, at most 8, are halved. Coarser ones have
+#: so few slabs that every seed signs them alike, which made the error of sensitivity
+#: indices of the g function 1.5 times Sobol's. Finer ones have little to gain.
+HALVED_LEVELS = (3, 8)
+#: The weights of the features of the sums, beside the model's pairs. More splits
+#: more slabs, and loses as much on other integrands as it gains on sums.
 SUM_WEIGHTS = (0.04, 0.008, 0.03, 0.015)
 #: Descent steps for each slab.
 EFFORT = 4.0

@@ -30,6 +30,7 @@ class Scramble:
     def halve(
         self,
         weights: NDArray[np.float64],
+        first: int,
         depth: int,
         scales: NDArray[np.float32],
         effort: float,

@@ -219,9 +219,9 @@ cdef class Scramble:
                     )
             self.scores[row] = INFINITY
 
-    def halve(self, const double[::1] weights, int depth, const float[:, ::1] scales,
-              float effort):
-        """Sign the slabs of the first `depth` digits, at most 8, coarsest first.
+    def halve(self, const double[::1] weights, int first, int depth,
+              const float[:, ::1] scales, float effort):
+        """Sign the slabs of the levels from `first` up to `depth`, which is at most 8.
 
         `weights` are those of the leading coordinates in the sums, and `scales` those
         of the features of each prefix. A digit's slabs stay tied unless the signs that
@@ -246,7 +246,7 @@ cdef class Scramble:
                     for b in range(HORIZON_DIGITS):
                         basis[b] = shorten(self.word(j, b))
                     self.loops.span(basis, HORIZON_DIGITS, self.cells)
-                    if level:
+                    if level >= first:
                         self.measure(j, level, weights[j], False)
                         memset(vectors, 0, memory.shape[0] * sizeof(float))
                         self.slab_vectors(j, level, scales, vectors, size)

@@ -81,7 +81,7 @@ static int lowest(const double *scores, int count, int precision, int32_t salt)
     /* Each score becomes an integer of the same order with its index in the low
      * bits: an integer minimum is the same in any order of evaluation. The stretch
      * moves the edges at which scores are rounded. */
-    const int32_t kept = INT32_MAX & -(1 << (23 - precision));
+    const int32_t kept = (int32_t)(INT32_MAX & (UINT32_MAX << (23 - precision)));
     const double stretch = 1 + (salt >> HORIZON_DIGITS) * 0x1p-19;
     int32_t best = INT32_MAX;
     salt &= count - 1;

@@ -55,7 +55,8 @@ typedef struct {
                   int levels, double *scores);
 
     /* Return the index of the score that is least in size, when `precision` bits of
-     * each mantissa count, at most 11. `salt`, 31 random bits, breaks the ties. */
+     * each mantissa count: from 11 down to -8, at which the exponent is lost too.
+     * `salt`, 31 random bits, breaks the ties. */
     int (*lowest)(const double *scores, int count, int precision, int32_t salt);
 
     /* Set `steps` to what one digit of a coordinate adds to the sums, given the short

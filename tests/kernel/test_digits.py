@@ -1,4 +1,4 @@
-"""Sobol's net, the choice of its scramble and the making of points, beside naive twins."""
+"""Sobol's net, its scramble and the making of points, beside naive twins."""
 
 import numpy as np
 import pytest
@@ -43,7 +43,7 @@ def halved_table(d, key, effort=4.0):
     """Return a table with random rows, halved for the square of the sum alone."""
     scramble = Scramble(direction_numbers(d), np.ones(HORIZON), d, key)
     scales = np.array([[1, 0, 0, 0]], np.float32)
-    scramble.halve(np.full(d, d**-0.5), 8, scales, effort)
+    scramble.halve(np.full(d, d**-0.5), 1, 8, scales, effort)
     return scramble.table()
 
 
