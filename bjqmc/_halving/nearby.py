@@ -36,6 +36,11 @@ def _power_of_two(value: float) -> int:
     return 1 << max(0, int(value).bit_length() - 1)
 
 
+def _care(runs: Runs) -> float:
+    """Return the effort to spend on each pair, up to 1. Small halvings get double."""
+    return min(1, runs.stake * (2 if len(runs.rows) <= tuning.REPAIR_ROWS else 1))
+
+
 class NearbySigner(Signer):
     """Balances `features` over all the pairs, and a kernel among nearby ones.
 
@@ -52,16 +57,13 @@ class NearbySigner(Signer):
         axes = weights[: tuning.KERNEL_AXES]
         self._scales = axes / sqrt(np.square(axes).sum() or 1)
         self._moments = features.moments.astype(np.float32)
-        width = self._moments.size + len(self._amplitudes) + tuning.MAX_BLOCK
+        width = self._moments.size + len(self._amplitudes) + tuning.BLOCK
         self.segment = _power_of_two(
-            max(tuning.MAX_BLOCK, tuning.SEGMENT_VALUES / width)
+            max(tuning.BLOCK, tuning.SEGMENT_VALUES / width)
         )
 
     def _uses_kernel(self, runs: Runs) -> bool:
-        least = tuning.KERNEL_STAKE
-        if len(runs.rows) <= tuning.REPAIR_ROWS:
-            least /= 2
-        return runs.stake >= least and len(self._scales) > 0
+        return _care(runs) >= tuning.KERNEL_CARE and len(self._scales) > 0
 
     def pair(self, points: Points, runs: Runs, job: Job) -> None:
         rough = replace(runs, stake=min(runs.stake, tuning.FIRST_STAKE))
@@ -72,7 +74,7 @@ class NearbySigner(Signer):
             return None
         fresh = replace(runs, rows=np.arange(len(runs.rows), dtype=np.int64))
         places = np.ascontiguousarray(points[runs.rows, : len(self._scales)])
-        window = _power_of_two(min(tuning.MAX_WINDOW, tuning.WINDOW * runs.stake))
+        window = _power_of_two(tuning.WINDOW * min(1, 2 * _care(runs)))
         match_neighbours(places, self._scales, fresh, window, job)
         return fresh.rows
 
@@ -111,7 +113,7 @@ class NearbySigner(Signer):
         features, moments, terms = self._features, self._moments, None
         is_late = self._uses_kernel(runs)
         if is_late:
-            count = min(pairs, int(runs.stake * tuning.EXTRA_TERMS))
+            count = min(pairs, int(_care(runs) * tuning.EXTRA_TERMS))
             terms = Terms(features.table[: _LANES * max(1, count // _LANES)])
         if moments.size > max(tuning.EARLY_MOMENTS, pairs if is_late else 0):
             moments = moments[:1]
@@ -128,8 +130,8 @@ class NearbySigner(Signer):
         stake, pairs = runs.stake, int(np.diff(walks).max(initial=0))
         if not pairs:
             return
-        block = max(tuning.MIN_BATCH, min(tuning.MAX_BLOCK, tuning.BLOCK * stake))
-        block = min(pairs, _power_of_two(block))
+        block = _power_of_two(max(tuning.MIN_BATCH, tuning.BLOCK * _care(runs)))
+        block = min(pairs, block)
         if self._uses_kernel(runs):
             rows = runs.rows[2 * walks[0] : 2 * walks[-1]]
             coupling, width = self._coupling(points, rows, block), 1
@@ -138,11 +140,11 @@ class NearbySigner(Signer):
             width = _power_of_two(min(tuning.MAX_TIED, tuning.TIED_STAKE / stake))
         vectors, size = self._differences(runs, pairs), -(-pairs // width)
 
-        limits, sweeps = tuning.LIMITS, tuning.SWEEPS
+        limits, sweeps, searched = tuning.LIMITS, tuning.SWEEPS, vectors.first_term
         if size <= block:
             limits = limits._replace(burden=tuning.LONE_BURDEN)
         if pairs <= tuning.SMALL_PAIRS:
-            sweeps = tuning.SMALL_SWEEPS
+            sweeps, searched = tuning.SMALL_SWEEPS, vectors.size
         emphasis = np.empty((len(sweeps), vectors.size), np.float32)
         emphasis.T[:] = sweeps
         terms = emphasis[:, vectors.first_term : vectors.first_level]
@@ -150,6 +152,6 @@ class NearbySigner(Signer):
         least, most = tuning.EFFORTS
         effort = min(most, max(least, stake * tuning.STEPS / len(signs)))
         halving = Halving(
-            vectors, coupling, size, block, width, effort, emphasis, limits
+            vectors, coupling, size, block, width, searched, effort, emphasis, limits
         )
         halving.sign(points, runs.rows, walks, runs.key, signs)

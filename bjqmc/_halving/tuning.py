@@ -67,16 +67,16 @@ class Limits(NamedTuple):
 KERNEL, LIMITS = Kernel(), Limits()
 #: Distances are in the heaviest so many columns. The others count only as features.
 KERNEL_AXES = 64
-#: From this stake on, neighbours are matched and the kernel is used. So they are from
-#: half of it, in up to `REPAIR_ROWS`. Other pairs come from a rough k-d tree, sorted as
-#: if for `FIRST_STAKE`.
-KERNEL_STAKE = 1 / 4
+#: A halving's *care* is its stake, or twice that for up to `REPAIR_ROWS`. From this
+#: care on, neighbours are matched and the kernel is used. Other pairs come from a rough
+#: k-d tree, sorted as if for `FIRST_STAKE`.
+KERNEL_CARE = 1 / 4
 FIRST_STAKE = 1 / 64
-#: A block's pairs and a matching window's rows are these times the stake, up to the
-#: maxima. Time grows in proportion. Half the block loses a tenth of the gain.
-BLOCK, MAX_BLOCK = 512, 256
-WINDOW, MAX_WINDOW = 512, 256
-#: With the kernel, this many terms times the stake are balanced beside the moments.
+#: A block's pairs and a matching window's rows are these times the care. Time grows in
+#: proportion. Half the block loses a tenth of the gain.
+BLOCK = 256
+WINDOW = 256
+#: With the kernel, this many terms times the care are balanced beside the moments.
 EXTRA_TERMS = 32
 #: Without it, squares are left out if the moments would be more than this many.
 EARLY_MOMENTS = 32

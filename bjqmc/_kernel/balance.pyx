@@ -105,7 +105,9 @@ cdef class Balancer:
         """
         cdef int size = self.size, p
         cdef float *total = self.probes + 3 * size
-        memcpy(self.vectors, vectors, count * size * sizeof(float))
+        for p in range(count):
+            memcpy(self.vectors + p * size, vectors + <Py_ssize_t>p * self.stride,
+                   size * sizeof(float))
         memcpy(total, carry, size * sizeof(float))
         self.project(count)
         self.walk(count)

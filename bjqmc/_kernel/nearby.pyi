@@ -38,6 +38,7 @@ class Halving:
         most: int,
         block: int,
         width: int,
+        searched: int,
         effort: float,
         emphasis: NDArray[np.float32],
         limits: tuple[int, float, float, float],

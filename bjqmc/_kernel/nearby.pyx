@@ -84,6 +84,13 @@ cdef class Differences:
             self.pairs = np.arange(ROWS, dtype=np.int32)
         self.size = pad(max(1, self.first_level + <int>amplitudes.shape[0]))
 
+    cdef inline void fetch(self, const float *point) noexcept nogil:
+        """Ask for a point that is soon to be read: the rows are scattered."""
+        prefetch(point + self.first_score)
+        prefetch(point + self.first_score + self.moments.shape[1])
+        if self.amplitudes.shape[0]:
+            prefetch(point + self.first_code)
+
     cdef void add_moments(self, const float *one, const float *other,
                           float *out) noexcept nogil:
         cdef Py_ssize_t d = self.moments.shape[1], j
@@ -123,8 +130,8 @@ cdef class Differences:
                     vector + self.first_term,
                 )
             ahead = 2 * min(p + LANES, n_pairs - 1)
-            prefetch(&points[rows[ahead], self.first_score])
-            prefetch(&points[rows[ahead + 1], self.first_score])
+            self.fetch(&points[rows[ahead], 0])
+            self.fetch(&points[rows[ahead + 1], 0])
             one, other = &points[rows[2 * p], 0], &points[rows[2 * p + 1], 0]
             if self.first_term:
                 self.add_moments(one + self.first_score, other + self.first_score,
@@ -198,28 +205,29 @@ cdef class Coupling:
 cdef class Halving:
     """Scratch space and settings for signing up to `most` vectors as one problem.
 
-    A vector stands for `width` tied pairs, which must be 1 with a `coupling`. Each
-    row of `emphasis` is one sweep's weights for the features. `limits` is explained
-    in `_halving/tuning.py`.
+    A vector stands for `width` tied pairs, which must be 1 with a `coupling`. Only
+    the first `searched` features count in a block's descent. Each row of `emphasis` is
+    one sweep's weights for all of them. `_halving/tuning.py` explains `limits`.
     """
 
     cdef Differences differences
     cdef Coupling coupling
     cdef Balancer balancer
     cdef const float[:, ::1] emphasis
-    cdef int size, block, width, rarity
+    cdef int size, searched, block, width, rarity
     cdef float effort, reach, burden, patience
     cdef float[::1] vectors, products, signs, costs, total, squares, room
     cdef int32_t[::1] order
 
     def __init__(self, Differences differences, Coupling coupling, int most, int block,
-                 int width, float effort, const float[:, ::1] emphasis, limits):
+                 int width, int searched, float effort, const float[:, ::1] emphasis,
+                 limits):
         self.differences, self.coupling, self.emphasis = differences, coupling, emphasis
         self.size, self.block, self.width = differences.size, block, width
-        self.effort = effort
+        self.searched, self.effort = pad(max(1, searched)), effort
         self.rarity, self.reach, self.burden, self.patience = limits
         cdef Py_ssize_t most_long = most // self.rarity + 2
-        self.balancer = Balancer(block, self.size)
+        self.balancer = Balancer(block, self.searched)
         self.vectors = floats(<Py_ssize_t>most * self.size)
         if coupling is not None:
             self.products = floats(<Py_ssize_t>pad(most) * pad(block))
@@ -324,7 +332,7 @@ cdef class Halving:
         cdef float *total = &self.total[0]
         cdef float *share = &self.room[0]
         cdef float *v
-        cdef float limit
+        cdef float limit, sign
         cdef int padded = pad(count), p, k
         cdef const float *pulls
         if products:
@@ -339,13 +347,18 @@ cdef class Halving:
                 share[k] += v[k] * v[k]
         for k in range(self.size):
             self.squares[k] += share[k]
+        for k in range(self.searched):
             limit = self.burden * sqrtf(share[k])
             share[k] = min(max(total[k], -limit), limit)
             total[k] -= share[k]
         self.balancer.sign_coupled(self.vector(first), count, products, signs, share,
                                    self.effort)
-        for k in range(self.size):
+        for k in range(self.searched):
             total[k] += share[k]
+        for p in range(count):
+            v, sign = self.vector(first + p), signs[p]
+            for k in range(self.searched, self.size):
+                total[k] += sign * v[k]
         if products:
             pulls = self.balancer.times_signs(products, count)
             for p in range(count):
@@ -396,7 +409,7 @@ cdef class Halving:
                 self.total[:] = 0
                 self.squares[:] = 0
                 self.sign_long(count)
-                self.balancer.restart(self.size, self.size)
+                self.balancer.restart(self.searched, self.size)
                 first = 0
                 while first < count:
                     self.sign_block(points, &rows[2 * start], first,
