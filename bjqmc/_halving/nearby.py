@@ -140,18 +140,13 @@ class NearbySigner(Signer):
             width = _power_of_two(min(tuning.MAX_TIED, tuning.TIED_STAKE / stake))
         vectors, size = self._differences(runs, pairs), -(-pairs // width)
 
-        limits, sweeps, searched = tuning.LIMITS, tuning.SWEEPS, vectors.first_term
+        limits, sweeps, searched = tuning.LIMITS, tuning.SWEEPS, vectors.first_level
         if size <= block:
             limits = limits._replace(burden=tuning.LONE_BURDEN)
         if pairs <= tuning.SMALL_PAIRS:
             sweeps, searched = tuning.SMALL_SWEEPS, vectors.size
-        emphasis = np.empty((len(sweeps), vectors.size), np.float32)
-        emphasis.T[:] = sweeps
-        terms = emphasis[:, vectors.first_term : vectors.first_level]
-        np.minimum(terms, tuning.TERM_EMPHASIS, out=terms)
         least, most = tuning.EFFORTS
         effort = min(most, max(least, stake * tuning.STEPS / len(signs)))
-        halving = Halving(
-            vectors, coupling, size, block, width, searched, effort, emphasis, limits
-        )
-        halving.sign(points, runs.rows, walks, runs.key, signs)
+        halving = Halving(vectors, coupling, size, block, width, searched, limits)
+        emphases = np.array(sweeps, np.float32)
+        halving.sign(points, runs.rows, walks, effort, emphases, runs.key, signs)

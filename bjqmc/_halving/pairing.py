@@ -1,5 +1,7 @@
 """Pairing of neighbours by k-d trees, and by matching within their leaves."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._common.jobs import Job
@@ -54,6 +56,9 @@ def match_neighbours(
 
     That is a power of two. An odd run's last row is the one without a partner.
     """
+    if len(weights) == 1:  # on a line, no matching beats the sorted order
+        sort_neighbours(points, weights, replace(runs, stake=1.0), job)
+        return
     scales = weights.astype(np.float32)
 
     def match(part: Indices) -> None:

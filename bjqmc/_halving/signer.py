@@ -13,7 +13,7 @@ from .runs import Runs
 
 
 class Signer(ABC):
-    """Pairs and signs points whose first columns, in [-1, 1], have `weights`."""
+    """Pairs and signs points whose first columns have `weights`."""
 
     #: The most pairs signed by one walk. It bounds a kernel call's time and memory.
     segment: int

@@ -1,4 +1,4 @@
-"""The tuned way to sign pairs: the walk and descent, on a table of features."""
+"""The tuned halving of uniform points: the walk and descent, on polynomials."""
 
 import numpy as np
 
@@ -16,37 +16,19 @@ def axis_share(weights: Floats) -> float:
     return 1 / max(1.0, float(np.square(weights).sum()))
 
 
-def place_family(weights: Floats) -> Family:
-    """Return the Legendre products of the first columns, which have `weights`."""
-    interaction = min(1.0, tuning.INTERACTION * axis_share(weights))
-    columns = range(len(weights))
-    return Family(columns, weights.tolist(), legendre, tuning.DECAY, interaction)
-
-
-def feature_budget(size: int, fewest: int = tuning.MIN_TERMS) -> int:
-    """Return how many features are worth listing for sets of `size` points."""
-    return fewest + min(tuning.TERMS, tuning.TERMS_PER_PAIR * size)
-
-
 class TunedSigner(Signer):
-    """Balances the first features of `table`, and never less than `fewest`."""
+    """Balances the first features of `table`: the more, the higher the stake."""
 
-    def __init__(
-        self, weights: Floats, table: FeatureTable, fewest: int = tuning.MIN_TERMS
-    ) -> None:
+    def __init__(self, weights: Floats, table: FeatureTable) -> None:
         super().__init__(weights)
         self._table = table
-        self._fewest = fewest
         self.segment = min(2**15, max(2**8, 2**25 // max(1, len(table))))
-
-    def features(self, points: Points, count: int) -> Points:
-        return Terms(self._table[:count])(points)[:, :count]
 
     def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
         stake = runs.stake
         pairs = int(np.diff(walks).max())
         wanted = min(stake * tuning.TERMS, tuning.TERMS_PER_PAIR * pairs)
-        terms = Terms(self._table[: max(self._fewest, int(wanted))])
+        terms = Terms(self._table[: max(tuning.MIN_TERMS, int(wanted))])
         batch = min(pairs, max(tuning.MIN_BATCH, int(stake * tuning.BATCH)))
         width = min(tuning.MAX_TIED, max(1, int(tuning.TIED_STAKE / stake)))
         balance.sign_pairs(
@@ -64,5 +46,9 @@ class TunedSigner(Signer):
 
 def cube_signer(weights: Floats, size: int) -> TunedSigner:
     """Return the signer for uniform points in a cube, and sets of `size`."""
-    table = heaviest_terms([place_family(weights)], feature_budget(size))
-    return TunedSigner(weights, table)
+    interaction = min(1.0, tuning.INTERACTION * axis_share(weights))
+    family = Family(
+        range(len(weights)), weights.tolist(), legendre, tuning.DECAY, interaction
+    )
+    budget = tuning.MIN_TERMS + min(tuning.TERMS, tuning.TERMS_PER_PAIR * size)
+    return TunedSigner(weights, heaviest_terms([family], budget))

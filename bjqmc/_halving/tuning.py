@@ -40,8 +40,8 @@ class Kernel(NamedTuple):
     """The parts of the kernel within a block. `_kernel/nearby_loops.h` defines it."""
 
     #: The height of a bell, for smooth functions, and how fast it falls.
-    smooth: float = 24.0
-    sharpness: float = 0.3
+    smooth: float = 40.0
+    sharpness: float = 0.35
     #: The weight of the distance, for the share of rows on one side of any plane. It
     #: and the next two are multiplied by the mean distance between partners.
     rough: float = 15.0
@@ -77,7 +77,7 @@ FIRST_STAKE = 1 / 64
 BLOCK = 256
 WINDOW = 256
 #: With the kernel, this many terms times the care are balanced beside the moments.
-EXTRA_TERMS = 32
+EXTRA_TERMS = 48
 #: Without it, squares are left out if the moments would be more than this many.
 EARLY_MOMENTS = 32
 #: Descent takes `STEPS` times the stake over a whole halving, but no fewer or more than
@@ -85,9 +85,8 @@ EARLY_MOMENTS = 32
 STEPS = 4096
 EFFORTS = (1.5, 16.0)
 #: The weight of the features in each sweep. Raising it by degrees leaves the
-#: cancelling to the flips that cost least. The terms' stops at `TERM_EMPHASIS`.
+#: cancelling to the flips that cost least.
 SWEEPS = (1, 4, 16, 64, 256)
-TERM_EMPHASIS = 16
 #: So few pairs have no cheap flips to spare: those sweeps would spoil local measures.
 SMALL_PAIRS, SMALL_SWEEPS = 256, (2, 4)
 #: The burden of a block that has no other to share it with.

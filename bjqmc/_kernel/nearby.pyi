@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from .features import Terms
 
 class Differences:
-    first_term: int
     first_level: int
     size: int
     def __init__(
@@ -39,8 +38,6 @@ class Halving:
         block: int,
         width: int,
         searched: int,
-        effort: float,
-        emphasis: NDArray[np.float32],
         limits: tuple[int, float, float, float],
     ) -> None: ...
     def sign(
@@ -48,6 +45,8 @@ class Halving:
         points: NDArray[np.float32],
         rows: NDArray[np.int64],
         bounds: NDArray[np.int64],
+        effort: float,
+        emphases: NDArray[np.float32],
         key: int,
         signs: NDArray[np.int8],
     ) -> None: ...

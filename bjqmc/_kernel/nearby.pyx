@@ -69,7 +69,8 @@ cdef class Differences:
     cdef const float[::1] amplitudes
     cdef float[::1] scratch, features
     cdef int32_t[::1] pairs
-    cdef readonly int first_term, first_level, size
+    cdef int first_term
+    cdef readonly int first_level, size
 
     def __init__(self, Py_ssize_t first_score, const float[:, ::1] moments, Terms terms,
                  Py_ssize_t first_code, const int64_t[::1] starts,
@@ -206,25 +207,23 @@ cdef class Halving:
     """Scratch space and settings for signing up to `most` vectors as one problem.
 
     A vector stands for `width` tied pairs, which must be 1 with a `coupling`. Only
-    the first `searched` features count in a block's descent. Each row of `emphasis` is
-    one sweep's weights for all of them. `_halving/tuning.py` explains `limits`.
+    the first `searched` features count in a block's descent. `_halving/tuning.py`
+    explains `limits`.
     """
 
     cdef Differences differences
     cdef Coupling coupling
     cdef Balancer balancer
-    cdef const float[:, ::1] emphasis
     cdef int size, searched, block, width, rarity
-    cdef float effort, reach, burden, patience
+    cdef float reach, burden, patience
     cdef float[::1] vectors, products, signs, costs, total, squares, room
     cdef int32_t[::1] order
 
     def __init__(self, Differences differences, Coupling coupling, int most, int block,
-                 int width, int searched, float effort, const float[:, ::1] emphasis,
-                 limits):
-        self.differences, self.coupling, self.emphasis = differences, coupling, emphasis
+                 int width, int searched, limits):
+        self.differences, self.coupling = differences, coupling
         self.size, self.block, self.width = differences.size, block, width
-        self.searched, self.effort = pad(max(1, searched)), effort
+        self.searched = pad(max(1, searched))
         self.rarity, self.reach, self.burden, self.patience = limits
         cdef Py_ssize_t most_long = most // self.rarity + 2
         self.balancer = Balancer(block, self.searched)
@@ -320,7 +319,7 @@ cdef class Halving:
                 v[k] = 0
 
     cdef void sign_block(self, const float[:, ::1] points, const int64_t *rows,
-                         int first, int count) noexcept nogil:
+                         int first, int count, float effort) noexcept nogil:
         """Sign a block, and note what flipping each sign would cost in the kernel.
 
         Of each feature's total, the block is asked to cancel no more than `burden`
@@ -352,7 +351,7 @@ cdef class Halving:
             share[k] = min(max(total[k], -limit), limit)
             total[k] -= share[k]
         self.balancer.sign_coupled(self.vector(first), count, products, signs, share,
-                                   self.effort)
+                                   effort)
         for k in range(self.searched):
             total[k] += share[k]
         for p in range(count):
@@ -364,7 +363,7 @@ cdef class Halving:
             for p in range(count):
                 costs[p] += products[p * padded + p] - signs[p] * pulls[p]
 
-    cdef void sweep(self, int count, const float *emphasis) noexcept nogil:
+    cdef void sweep(self, int count, float emphasis) noexcept nogil:
         """Flip each sign that lowers the energy, with Huber's loss for the features.
 
         Beyond `patience` typical entries, a larger total pulls no harder.
@@ -376,7 +375,7 @@ cdef class Halving:
             for k in range(self.size):
                 limit = self.patience * sqrtf(self.squares[k] / count)
                 size = abs(self.total[k])
-                tamed[k] = emphasis[k] * (limit / size if size > limit else 1)
+                tamed[k] = emphasis * (limit / size if size > limit else 1)
             nearby_loops[active_path()].sweep(
                 self.vector(first), min(self.block, count - first), self.size, tamed,
                 self.block_products(first), &self.costs[first], &self.signs[first],
@@ -385,11 +384,15 @@ cdef class Halving:
             first += self.block
 
     def sign(self, const float[:, ::1] points, const int64_t[::1] rows,
-             const int64_t[::1] bounds, uint64_t key, int8_t[::1] signs):
+             const int64_t[::1] bounds, float effort, const float[::1] emphases,
+             uint64_t key, int8_t[::1] signs):
         """Sign the pairs of consecutive `rows`.
 
         Pairs `bounds[i]` to `bounds[i + 1]` are one problem, with a stream of its own.
-        A coin negates all its signs or none, which makes each of them fair.
+        Descent takes `effort` steps for each vector, and a sweep follows for each of
+        the `emphases`, the features' weight in it.
+
+        A coin negates all of a problem's signs or none, which makes each one fair.
         """
         cdef Py_ssize_t part, start, n_pairs, i
         cdef int count, first, mirror
@@ -413,9 +416,9 @@ cdef class Halving:
                 first = 0
                 while first < count:
                     self.sign_block(points, &rows[2 * start], first,
-                                    min(self.block, count - first))
+                                    min(self.block, count - first), effort)
                     first += self.block
-                for i in range(self.emphasis.shape[0]):
-                    self.sweep(count, &self.emphasis[i, 0])
+                for i in range(emphases.shape[0]):
+                    self.sweep(count, emphases[i])
                 for i in range(n_pairs):
                     signs[start + i] = mirror * <int8_t>self.signs[i // self.width]

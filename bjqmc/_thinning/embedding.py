@@ -91,7 +91,7 @@ def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
         range(d, 2 * d),
         weights.tolist(),
         hermite,
-        decay=64.0,
+        decay=64.0,  # the squares are among the moments
         interaction=1.0,
         scale=tuning.PRODUCT_WEIGHT * share * share,
         max_degree=2,

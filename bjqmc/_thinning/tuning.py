@@ -16,12 +16,13 @@ BLEND = 0.02
 TAIL = 1 / 64
 #: Scores are clipped here, which keeps single precision from overflowing.
 SCORE_LIMIT = 1e3
-#: The weights of a standard score, of its square, and of a product of two.
+#: The weights of a standard score, of its square, and of a product of two. The
+#: last is shared twice over, since there are so many more products.
 MEAN_WEIGHT = 18.0
-SQUARE_WEIGHT = 3.2
-PRODUCT_WEIGHT = 0.36
+SQUARE_WEIGHT = 2.5
+PRODUCT_WEIGHT = 4.0
 #: That of the distance from the centre, by which outliers of different columns cancel.
-RADIUS_WEIGHT = 12.0
+RADIUS_WEIGHT = 6.0
 #: That of the ranks' polynomials, which falls as degree**-2.
 RANK_WEIGHT = 0.03
 #: The weight of a `balance` column, for each column that it competes with.
