@@ -15,9 +15,17 @@ from common import (
     run,
     save,
 )
-from datasets import DATASETS, MEASURES, Judge, multimodal, standardise
+from datasets import (
+    CLOUDS,
+    HELD_OUT,
+    MEASURES,
+    TUNING,
+    Array,
+    Judge,
+    multimodal,
+    standardise,
+)
 from goodpoints.compress import compresspp_kt
-from integrands import Array
 from tqdm import tqdm
 
 from bjqmc import partition, thin
@@ -34,49 +42,109 @@ def twin(rows: Array, n: int, seed: int) -> np.ndarray:
     return twinning.twin(rows, len(rows) // n, u1=start)
 
 
+def thinned(rows: Array, n: int, seed: int) -> np.ndarray:
+    return thin(rows, n, rng=seed)
+
+
+def partitioned(rows: Array, n: int, seed: int) -> np.ndarray:
+    return np.array(partition(rows, len(rows) // n, rng=seed))
+
+
 THINNERS: dict[str, Callable[[Array, int, int], np.ndarray]] = {
-    "thin": lambda rows, n, seed: thin(rows, n, rng=seed),
+    "thin": thinned,
+    "partition": partitioned,
     "g=0": partial(compress, g=0),
     "g=2": partial(compress, g=2),
     "twinning": twin,
 }
-REPLICATES = {"thin": 128, "g=0": 48, "g=2": 12, "twinning": 16}  # by their cost
+#: The replicates of each method, by its cost. The last is the one to beat.
+TO_A_ROOT = {"thin": 128, "g=0": 32, "twinning": 8, "g=2": 20}
+TO_A_QUARTER = {"thin": 20, "partition": 6, "twinning": 12}
 
 
-def error(options: Namespace) -> None:
-    names = list(DATASETS)[:: 4 if options.quick else 1]
-    count, n = (4096, 64) if options.quick else (65_536, 256)
-    gains = np.empty((len(names), len(THINNERS), len(MEASURES)))
-    for case, name in enumerate(tqdm(names, "error", leave=False)):
-        # Compress++ has one bandwidth, so it needs columns of one scale.
-        rows = standardise(DATASETS[name]()[:count])
-        judge = Judge(rows)
-        for k, (label, thinner) in enumerate(THINNERS.items()):
-            seeds = range(4 if options.quick else REPLICATES[label])
-            squares = [judge(thinner(rows, n, seed)) for seed in seeds]
-            gains[case, k] = np.mean(squares, axis=0) ** -0.5
-    gains = np.concatenate([gains, geometric_mean(gains, axis=0)[None]])
-    gains = np.dstack([gains, geometric_mean(gains, axis=2)])
-    print_table(
-        f"Gain over random rows, {count} to {n}: " + " / ".join(THINNERS),
-        ["data", *MEASURES, "all five"],
-        (
-            [name, *(" / ".join(f"{g:.3g}" for g in column) for column in case.T)]
-            for name, case in zip([*names, "geometric mean"], gains, strict=True)
-        ),
-    )
+def gains(rows: Array, judge: Judge, method: str, n: int, replicates: int) -> Array:
+    """Return a random subset's RMSE over the method's, for each measure."""
+    found = [THINNERS[method](rows, n, seed) for seed in range(replicates)]
+    return np.mean([*map(judge, np.reshape(found, (-1, n)))], axis=0) ** -0.5
+
+
+def compare(datasets: dict[str, Callable[[], Array]], options: Namespace) -> None:
+    names = list(datasets)[: 2 if options.quick else None]
+    count, root = (4096, 64) if options.quick else (16_384, 128)
+    # Compress++ has one bandwidth, so it needs columns of one scale.
+    tables = [np.ascontiguousarray(standardise(datasets[k]()[:count])) for k in names]
+    judges = [*map(Judge, tables)]
+    for n, methods in [(root, TO_A_ROOT), (count // 4, TO_A_QUARTER)]:
+        found = np.array(
+            [
+                [
+                    gains(rows, judge, method, n, 3 if options.quick else replicates)
+                    for method, replicates in methods.items()
+                ]
+                for rows, judge in zip(tqdm(tables, leave=False), judges, strict=True)
+            ]
+        )
+        found = np.concatenate([found, geometric_mean(found, axis=0)[None]])
+        found = np.dstack([found, geometric_mean(found, axis=2)])
+        print_table(
+            f"Gain over random rows, {count} to {n}",
+            ["data", "method", *MEASURES, "all eight", f"over {[*methods][-1]}"],
+            (
+                [name, method, *row, row[-1] / case[-1, -1]]
+                for name, case in zip([*names, "geometric mean"], found, strict=True)
+                for method, row in zip(methods, case, strict=True)
+            ),
+        )
+
+
+def wild(options: Namespace) -> None:
+    """Measure three normal columns while a fourth goes wild."""
+    rng = np.random.default_rng(0)
+    count = 4096 if options.quick else 20_000
+    clean, z = rng.standard_normal((count, 3)), rng.standard_normal(count)
+    position = rng.permutation(count)
+    columns = {
+        "none": np.zeros(count),
+        "normal": z,
+        "one cell of 50": np.where(position < 1, 50, z),
+        "five of -9999": np.where(position < 5, -9999, z),
+        "a tenth are 1e308": np.where(position < count // 10, 1e308, z),
+        "1, up to rounding": 1 + np.rint(z) * 2.0**-52,
+        "rare events": 1.0 * (position < 20),
+        "Cauchy": rng.standard_cauchy(count),
+    }
+    judge, table = Judge(clean), []
+    for name, column in tqdm(columns.items(), "wild", leave=False):
+        rows = np.column_stack([clean, column])
+        found = gains(rows, judge, "partition", count // 8, 1 if options.quick else 4)
+        table.append([name, *found, geometric_mean(found)])
+    header = ["fourth column", *MEASURES, "all eight"]
+    print_table(f"Gain on three columns, {count} rows in 8 sets", header, table)
 
 
 def speed(options: Namespace) -> None:
     rng = np.random.default_rng(0)
     table = []
+    for name, load in tqdm(
+        [*HELD_OUT.items()][: 1 if options.quick else None], leave=False
+    ):
+        rows = np.ascontiguousarray(standardise(load()))
+        methods = [THINNERS[k] for k in TO_A_QUARTER]
+        calls = [partial(method, rows, len(rows) // 4, 0) for method in methods]
+        table.append([name, rows.shape[1], *best_times(calls, 3)])
+    table.append(["geometric mean", "", *geometric_mean([r[2:] for r in table], 0)])
+    print_table("Seconds, 16384 rows to a quarter", ["data", "d", *TO_A_QUARTER], table)
+
+    table = []
     for n in tqdm((64,) if options.quick else (256, 1024), "speed", leave=False):
         rows = rng.random((n * n, 8))
         calls = {k: partial(thinner, rows, n, 0) for k, thinner in THINNERS.items()}
-        ours, fast = best_times([calls["thin"], calls["g=0"]], 25 if n <= 256 else 5)
-        slow = best_times([calls["g=2"], calls["twinning"]], 1)
-        table.append([n * n, n, ours, *(seconds / ours for seconds in (fast, *slow))])
-    header = ["N", "n", "thin (s)", *list(THINNERS)[1:]]
+        ours, fast = best_times([calls["thin"], calls["g=0"]], 25 if n <= 256 else 2)
+        # At a million rows these two would take over a minute.
+        slow = best_times([calls["g=2"], calls["twinning"]], 1) if n <= 256 else []
+        ratios = [seconds / ours for seconds in (fast, *slow)]
+        table.append([n * n, n, ours, *ratios, "", ""][:6])
+    header = ["N", "n", "thin (s)", "g=0", "g=2", "twinning"]
     print_table("Peers' time as a ratio to thin's, d = 8", header, table)
 
     sizes = [10**4, 10**5] if options.quick else [10**5, 10**6, 10**7]
@@ -86,7 +154,7 @@ def speed(options: Namespace) -> None:
     table = []
     for function, size, argument in tqdm(cases, "scaling", leave=False):
         call = partial(function, rows[:size], argument, rng=0)
-        one, two = best_times([call, partial(call, workers=2)], 3)
+        one, two = best_times([call, partial(call, workers=2)], 2)
         memory = peak_bytes(call) / rows[:size].nbytes
         table.append(
             [f"{function.__name__}(rows, {argument})", size, one, one / two, memory]
@@ -104,7 +172,7 @@ def surrogate(options: Namespace) -> None:
     values = standardise(np.column_stack([cheap, expensive, rows[:, 0]]))
     table = []
     for label, balance in [("without", None), ("with", cheap)]:
-        seeds = range(8 if options.quick else 200)
+        seeds = range(8 if options.quick else 100)
         errors = [
             values[thin(rows, 256, balance=balance, rng=s)].mean(0) for s in seeds
         ]
@@ -129,4 +197,6 @@ def picture(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    run(__doc__, {part.__name__: part for part in (speed, error, surrogate, picture)})
+    groups = {"held-out": HELD_OUT, "tuning": TUNING, "clouds": CLOUDS}
+    parts = {name: partial(compare, datasets) for name, datasets in groups.items()}
+    run(__doc__, parts | {f.__name__: f for f in (wild, surrogate, speed, picture)})

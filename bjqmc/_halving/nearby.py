@@ -58,9 +58,7 @@ class NearbySigner(Signer):
         self._scales = axes / sqrt(np.square(axes).sum() or 1)
         self._moments = features.moments.astype(np.float32)
         width = self._moments.size + len(self._amplitudes) + tuning.BLOCK
-        self.segment = _power_of_two(
-            max(tuning.BLOCK, tuning.SEGMENT_VALUES / width)
-        )
+        self.segment = _power_of_two(max(tuning.BLOCK, tuning.SEGMENT_VALUES / width))
 
     def _uses_kernel(self, runs: Runs) -> bool:
         return _care(runs) >= tuning.KERNEL_CARE and len(self._scales) > 0

@@ -14,18 +14,16 @@ cdef class Balancer:
     cdef float *probes
     cdef float *projections
     cdef float *moves
-    cdef float *urgency
     cdef float *length
     cdef float *signs
     cdef search_t search
 
     cdef void restart(self, int size, int stride) noexcept nogil
     cdef void sign(self, const float *features, const int32_t *pairs, int count,
-                   int width, float *carry, float haste, float effort) noexcept nogil
+                   int width, float *carry, float effort) noexcept nogil
     cdef void sign_coupled(self, const float *vectors, int count, const float *coupling,
                            float *signs, float *carry, float effort) noexcept nogil
     cdef const float *times_signs(self, const float *matrix, int count) noexcept nogil
     cdef void project(self, int count) noexcept nogil
     cdef void walk(self, int count) noexcept nogil
-    cdef void descend(self, int count, float haste, float effort,
-                      const float *fixed) noexcept nogil
+    cdef void descend(self, int count, float effort, const float *fixed) noexcept nogil

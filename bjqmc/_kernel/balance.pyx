@@ -31,7 +31,7 @@ cdef class Balancer:
             raise ValueError(f"batch must be between 1 and {MAX_BATCH}, not {batch}")
         cdef Py_ssize_t rows = pad(batch)
         cdef float[::1] memory = np.empty(
-            (2 * rows + 4) * size + (rows + 14) * rows + LANES, np.float32
+            (2 * rows + 4) * size + (rows + 13) * rows + LANES, np.float32
         )
         # Every length below is a multiple of LANES, so all arrays start a cache line.
         cdef float *cursor = &memory[-(<uintptr_t>&memory[0] // 4) % LANES]
@@ -44,7 +44,6 @@ cdef class Balancer:
         self.moves = take(&cursor, 4 * rows)
         self.signs = take(&cursor, rows)
         self.search.gram = self.gram = take(&cursor, rows * rows)
-        self.search.urgency = self.urgency = take(&cursor, rows)
         self.search.length = self.length = take(&cursor, rows)
         self.search.sign = take(&cursor, rows)
         self.search.pull = take(&cursor, rows)
@@ -65,13 +64,11 @@ cdef class Balancer:
                 self.probes[i * size + k] = <float>triplet[i]
 
     cdef void sign(self, const float *features, const int32_t *pairs, int count,
-                   int width, float *carry, float haste, float effort) noexcept nogil:
+                   int width, float *carry, float effort) noexcept nogil:
         """Set `count` entries of `signs` so that `carry` stays short, and update it.
 
         Vector p is the sum of the differences between the rows of `features` in
-        `width` consecutive `pairs`. With `haste` above 0, the sums part of the way
-        through the batch count too: together, `haste` times as much as the last.
-        Descent takes `effort` steps for each vector.
+        `width` consecutive `pairs`. Descent takes `effort` steps for each vector.
         """
         cdef const loops_t *loops = active_loops()
         cdef int size = self.size, p, k
@@ -87,7 +84,7 @@ cdef class Balancer:
             total[k] = mirror * carry[k]
         self.project(count)
         self.walk(count)
-        self.descend(count, haste, effort, NULL)
+        self.descend(count, effort, NULL)
 
         for p in range(count):
             self.moves[4 * p + 3] = self.signs[p]
@@ -117,7 +114,7 @@ cdef class Balancer:
         for p in range(count):
             self.length[p] = self.gram[p * self.search.padded + p]
             self.signs[p] = signs[p] or self.signs[p]
-        self.descend(count, 0, effort, signs)
+        self.descend(count, effort, signs)
 
         for p in range(count):
             self.moves[4 * p + 3] = signs[p] = self.signs[p]
@@ -164,8 +161,7 @@ cdef class Balancer:
             loops.accumulate(self.moves + 4 * p, self.gram + p * padded, 1, padded,
                              self.projections)
 
-    cdef void descend(self, int count, float haste, float effort,
-                      const float *fixed) noexcept nogil:
+    cdef void descend(self, int count, float effort, const float *fixed) noexcept nogil:
         """Flip the best free sign again and again, and keep the best signs seen.
 
         A flipped sign is frozen for a few steps (tabu search), which carries the
@@ -174,16 +170,12 @@ cdef class Balancer:
         """
         cdef const loops_t *loops = active_loops()
         cdef search_t *search = &self.search
-        cdef float energy = 0, lowest = 0, slope = haste / count
+        cdef float energy = 0, lowest = 0
         cdef int p, turn, best = 0, rest = 0, free = count, longest_rest, until
         cdef float sign
 
-        for p in range(count):
-            self.urgency[p] = 1 + slope * (count - 1 - p)
-            self.length[p] *= self.urgency[p]
-            search.pull[p] *= self.urgency[p]
         for p in range(count, search.padded):
-            self.urgency[p] = self.length[p] = 0
+            self.length[p] = 0
         for p in range(search.padded):
             search.sign[p] = 0
             search.frozen[p] = INT32_MAX
@@ -238,8 +230,7 @@ def sign_pairs(const float[:, ::1] points, const int64_t[::1] rows,
                 count = count % batch + 1
                 terms.evaluate(points, &rows[2 * first], 2 * count * tied, &scratch[0],
                                &features[0])
-                balancer.sign(&features[0], &pairs[0], count, tied, &carry[0], 0,
-                              effort)
+                balancer.sign(&features[0], &pairs[0], count, tied, &carry[0], effort)
                 for p in range(count * tied):
                     signs[first + p] = <int8_t>balancer.signs[p // tied]
                 first += count * tied

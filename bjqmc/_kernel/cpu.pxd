@@ -18,7 +18,6 @@ cdef extern from "cpu_loops.h" nogil:
     ctypedef struct search_t:
         int padded
         const float *gram
-        const float *urgency
         const float *length
         float *sign
         float *pull

@@ -128,21 +128,19 @@ static void accumulate(const float *a, const float *b, int depth, int size,
 
 static inline int set_sign_in(int padded, int p, float to, float amount, int32_t until,
                               int32_t step, const float *restrict row,
-                              const float *restrict urgency,
                               const float *restrict length, float *restrict signs,
                               float *restrict pulls, int32_t *restrict frozen)
 {
     /* Entry p is set inside the loop, because a vector load that follows a scalar
      * store stalls. Each cost becomes an integer of the same order with the index
      * in its low bits: an integer minimum is the same in any order of evaluation. */
-    const float own = urgency[p];
     int32_t best = INT32_MAX;
     for (int q = 0; q < padded; q++) {
-        float sign = signs[q], weight = urgency[q] < own ? urgency[q] : own;
+        float sign = signs[q];
         int32_t free_at = frozen[q], key;
         signs[q] = sign = q == p ? to : sign;
         frozen[q] = free_at = q == p ? until : free_at;
-        pulls[q] += amount * (row[q] * weight);
+        pulls[q] += amount * row[q];
         float cost = length[q] - sign * pulls[q];
         memcpy(&key, &cost, sizeof key);
         key ^= (key >> 31) & INT32_MAX;
@@ -158,7 +156,7 @@ static int set_sign(const search_t *s, int p, float to, float amount, int32_t un
                     int32_t step)
 {
     return set_sign_in(s->padded & -LANES, p, to, amount, until, step,
-                       s->gram + (ptrdiff_t)p * s->padded, s->urgency, s->length,
+                       s->gram + (ptrdiff_t)p * s->padded, s->length,
                        s->sign, s->pull, s->frozen);
 }
 

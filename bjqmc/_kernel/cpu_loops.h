@@ -18,10 +18,9 @@ typedef struct {
 typedef struct {
     int padded;
     const float *gram;    /* padded x padded inner products */
-    const float *urgency; /* entry (p, q) counts min(urgency[p], urgency[q]) times */
-    const float *length;  /* the weighted diagonal */
+    const float *length;  /* the diagonal */
     float *sign;
-    float *pull;          /* weighted inner products with the signed sum */
+    float *pull;          /* inner products with the signed sum */
     int32_t *frozen;      /* the first step at which a sign may flip again */
 } search_t;
 

@@ -251,7 +251,7 @@ cdef class Scramble:
                         memset(vectors, 0, memory.shape[0] * sizeof(float))
                         self.slab_vectors(j, level, scales, vectors, size)
                         balancer.restart(size, size)
-                        balancer.sign(vectors, pairs, count, 1, carry, 0, effort)
+                        balancer.sign(vectors, pairs, count, 1, carry, effort)
                         if energy(carry, 1, size) < energy(vectors, count, size):
                             for slab in range(SLABS):
                                 if balancer.signs[slab * count // SLABS] < 0:

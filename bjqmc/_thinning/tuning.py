@@ -19,7 +19,7 @@ SCORE_LIMIT = 1e3
 #: The weights of a standard score, of its square, and of a product of two. The
 #: last is shared twice over, since there are so many more products.
 MEAN_WEIGHT = 18.0
-SQUARE_WEIGHT = 2.5
+SQUARE_WEIGHT = 6.0
 PRODUCT_WEIGHT = 4.0
 #: That of the distance from the centre, by which outliers of different columns cancel.
 RADIUS_WEIGHT = 6.0

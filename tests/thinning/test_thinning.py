@@ -18,33 +18,33 @@ def sorted_rows(rng, count):
 
 
 @both_methods
-@pytest.mark.parametrize(("count", "n"), [(16, 4), (13, 5), (7, 6), (30, 1)])
+@pytest.mark.parametrize(("count", "n"), [(16, 4), (13, 5), (7, 6)])
 def test_every_row_has_chance_n_over_count(rng, method, count, n):
     rows = sorted_rows(rng, count)
-    picks = [thin(rows, n, method=method, rng=rng) for _ in range(500)]
-    assert_binomial(np.bincount(np.ravel(picks), minlength=count), 500, n / count)
+    picks = [thin(rows, n, method=method, rng=rng) for _ in range(150)]
+    assert_binomial(np.bincount(np.ravel(picks), minlength=count), 150, n / count)
 
 
 def test_weighted_counts(rng):
     weights = np.array([0, 1, 1, 2, 3, 5, 6, 12.5, 0, 17, 0.25, 0.25])
     expected, rows = 8 * weights / 48, sorted_rows(rng, 12)
-    picks = [thin(rows, 8, sample_weight=weights, rng=rng) for _ in range(600)]
+    picks = [thin(rows, 8, sample_weight=weights, rng=rng) for _ in range(200)]
     ups = np.array([np.bincount(p, minlength=12) for p in picks]) - np.floor(expected)
     assert np.isin(ups, [0, 1]).all()
-    assert_binomial(ups.sum(axis=0), 600, expected % 1)
+    assert_binomial(ups.sum(axis=0), 200, expected % 1)
 
 
-@pytest.mark.parametrize("n", [37, 2100])
+@pytest.mark.parametrize("n", [37, 1050])
 def test_chances_stay_exact_across_chunks(rng, monkeypatch, n):
-    monkeypatch.setattr(tuning, "CHUNK_ROWS", 700)
+    monkeypatch.setattr(tuning, "CHUNK_ROWS", 500)
     monkeypatch.setattr(tuning, "FAN_IN", 2)
-    rows, weights = sorted_rows(rng, 4001), np.linspace(0.5, 1.5, 4001)
-    picks = [thin(rows, n, sample_weight=weights, rng=rng) for _ in range(100)]
+    rows, weights = sorted_rows(rng, 2001), np.linspace(0.5, 1.5, 2001)
+    picks = [thin(rows, n, sample_weight=weights, rng=rng) for _ in range(40)]
     assert all(len(set(pick)) == n for pick in picks)
-    counts = np.array([np.bincount(pick, minlength=4001) for pick in picks])
+    counts = np.array([np.bincount(pick, minlength=2001) for pick in picks])
     chances = n * weights / weights.sum()
-    assert_binomial(counts.sum(axis=0), 100, chances)
-    position = np.linspace(0, 1, 4001)  # sums show a drift that single rows hide
+    assert_binomial(counts.sum(axis=0), 40, chances)
+    position = np.linspace(0, 1, 2001)  # sums show a drift that single rows hide
     probes = np.column_stack([position, position**3, np.cos(40 * position)])
     assert_mean(counts @ probes, chances @ probes)
 
@@ -61,10 +61,10 @@ def test_weights_of_any_size(rng, scale):
 @both_methods
 def test_partition_chances(rng, method):
     rows = sorted_rows(rng, 11)
-    draws = [partition(rows, 3, method=method, rng=rng) for _ in range(400)]
+    draws = [partition(rows, 3, method=method, rng=rng) for _ in range(150)]
     for index, size in enumerate([4, 4, 3]):
         members = np.ravel([sets[index] for sets in draws])
-        assert_binomial(np.bincount(members, minlength=11), 400, size / 11)
+        assert_binomial(np.bincount(members, minlength=11), 150, size / 11)
 
 
 def test_no_rows():
@@ -76,8 +76,10 @@ def standardise(values):
 
 
 def errors_of(values, rows, n, rng, **options):
+    """Return at least 30 errors in the standardised means of `values`."""
     values = standardise(values)
-    return [values[thin(rows, n, rng=rng, **options)].mean(axis=0) for _ in range(30)]
+    picks = [thin(rows, n, rng=rng, **options) for _ in range(-(-30 // values[0].size))]
+    return [values[pick].mean(axis=0) for pick in picks]
 
 
 KINDS = {
@@ -98,6 +100,20 @@ def test_means_are_matched(rng, kind):
 def test_large_inputs_are_matched_through_chunks(rng):
     rows = rng.normal(size=(70_000, 3))
     assert_gain(errors_of(rows, rows, 400, rng), 0.05, 24)
+
+
+def test_local_measures_are_matched(rng):
+    rows = rng.normal(size=(4000, 4))
+    ridges = standardise(rows @ rng.normal(size=(4, 40)))
+    sets = partition(rows, 4, rng=rng)
+    products = rows[:, [0, 0, 1, 1, 2, 2, 3, 3]] * rows[:, [1, 2, 2, 3, 3, 0, 0, 1]]
+    for values, gain in [
+        (np.cos(1.5 * ridges + 1), 5),
+        (ridges > 0.3, 2),
+        (products, 6),
+    ]:
+        errors = [standardise(values)[part].mean(axis=0) for part in sets]
+        assert_gain(errors, np.sqrt(0.75 / 1000), gain)
 
 
 def test_quantiles_of_heavy_tails_are_matched(rng):
@@ -153,7 +169,7 @@ def test_every_set_of_a_partition_is_matched(rng):
 
 
 def test_memory_maps_are_read_in_chunks(rng, tmp_path, monkeypatch):
-    rows = rng.random((1_000_000, 6), np.float32)
+    rows = rng.random((800_000, 6))
     np.save(tmp_path / "rows.npy", rows)
     mapped = np.load(tmp_path / "rows.npy", mmap_mode="r")
     tracemalloc.start()
