@@ -23,6 +23,8 @@ from .samples import Block
 from .sources import Source
 from .survey import Survey
 
+_REPEATS = 2**20  # positions written by one call
+
 
 def capped_chances(weights: Floats, n: int) -> Floats:
     """Return chances that sum to `n`: in proportion to `weights`, but 1 at most."""
@@ -46,6 +48,18 @@ def capped_chances(weights: Floats, n: int) -> Floats:
         chances: Floats = np.minimum(1, weights / ranked[-1 - capped] * scale)
     chances[weights > ranked[-1 - capped]] = 1
     return chances
+
+
+def _repeat(rows: Indices, counts: Indices) -> Indices:
+    """Return `np.repeat(rows, counts)`, in steps between which Ctrl-C is seen."""
+    edges = np.concatenate([[0], np.cumsum(counts)])
+    repeated = np.empty(edges[-1], np.int64)
+    for start in range(0, len(repeated), _REPEATS):
+        stop = start + _REPEATS
+        first, last = np.searchsorted(edges, [start + 1, stop])
+        lengths = np.diff(edges[first - 1 : last + 1].clip(start, stop))
+        repeated[start:stop] = np.repeat(rows[first - 1 : last], lengths)
+    return repeated
 
 
 class Survivors(NamedTuple):
@@ -90,7 +104,7 @@ class Reducer:
         if self._n <= self._n_rows:
             return np.sort(np.repeat(chosen, counts))
         order = np.argsort(chosen, kind="stable")  # fewer to sort than the repeats
-        return np.repeat(chosen[order], counts[order])
+        return _repeat(chosen[order], counts[order])
 
     def _start(self, block: Block, job: Job) -> Survivors:
         span, values, weights, (mass, classes) = block

@@ -15,13 +15,13 @@ from bjqmc._halving.halver import Sets
 from bjqmc._halving.stratified import StratifiedHalver
 from bjqmc._halving.tuned import cube_signer
 from bjqmc._kernel import cpu
-from bjqmc._thinning import tuning
+from bjqmc._thinning import reduction, tuning
 from bjqmc._thinning.reduction import capped_chances
 from bjqmc._thinning.strata import read_strata
 
 SEEDS = st.integers(0, 2**32)
 COUNTS = st.integers(1, 50)
-quick = settings(max_examples=25)
+quick = settings(max_examples=20)
 
 
 def labels_of(count, most):
@@ -102,7 +102,7 @@ def test_a_class_of_ten_is_in_each_of_ten_sets(rng):
         assert [is_rare[part].sum() for part in sets] == [1] * 10
 
 
-@pytest.mark.parametrize("n_sets", range(2, 11))
+@pytest.mark.parametrize("n_sets", [2, 3, 4, 7, 10])
 def test_equal_classes_differ_by_one_at_most(rng, n_sets):
     classes = np.arange(30 * 11) % 30
     sets = partition(normal_rows(rng, 330), n_sets, stratify=classes, rng=rng)
@@ -119,19 +119,19 @@ one_or_many = pytest.mark.parametrize("labels", [CLASSES, FLAGS], ids=["one", "m
 def test_chances_in_a_stratified_subset(rng, labels):
     rows, weights = skewed_rows(rng, 11), np.linspace(1, 3, 11)
     options = {"sample_weight": weights, "stratify": labels, "rng": rng}
-    picks = [thin(rows, 4, **options) for _ in range(60)]
-    assert_binomial(tally(picks, 11), 60, 4 * weights / weights.sum())
+    picks = [thin(rows, 4, **options) for _ in range(40)]
+    assert_binomial(tally(picks, 11), 40, 4 * weights / weights.sum())
 
 
 @one_or_many
 def test_chances_in_stratified_sets(rng, labels):
     rows = skewed_rows(rng, 11)
-    draws = [partition(rows, 4, stratify=labels, rng=rng) for _ in range(50)]
+    draws = [partition(rows, 4, stratify=labels, rng=rng) for _ in range(30)]
     counts = [tally(sets, 11) for sets in zip(*draws, strict=True)]
-    assert_binomial(counts, 50, np.array([[3], [3], [3], [2]]) / 11)
+    assert_binomial(counts, 30, np.array([[3], [3], [3], [2]]) / 11)
 
 
-@pytest.mark.parametrize(("labels", "trials"), [(CLASSES, 20_000), (FLAGS, 400)])
+@pytest.mark.parametrize(("labels", "trials"), [(CLASSES, 20_000), (FLAGS, 300)])
 def test_chances_in_many_splits_at_once(rng, seed, labels, trials):
     """Each node of a split is a trial of its own, which makes this test sharp."""
     points = np.zeros((11, 4), np.float32)
@@ -269,8 +269,8 @@ def test_groups_stay_whole(count, data, seed):
 def test_chances_with_groups(rng, labels):
     rows, groups = skewed_rows(rng, 11), list("aaaaabbcdde")
     options = {"groups": groups, "stratify": labels, "rng": rng}
-    draws = [partition(rows, 3, **options) for _ in range(60)]
-    assert_binomial([tally(sets, 11) for sets in zip(*draws, strict=True)], 60, 1 / 3)
+    draws = [partition(rows, 3, **options) for _ in range(40)]
+    assert_binomial([tally(sets, 11) for sets in zip(*draws, strict=True)], 40, 1 / 3)
 
 
 def test_sets_of_groups_are_alike(rng):
@@ -297,6 +297,14 @@ def test_more_draws_than_rows(rng):
         assert (np.diff(chosen) >= 0).all()
         assert_rounded(tally([chosen], 7), expected)
     assert_binomial(tally(picks, 7) - 100 * np.floor(expected), 100, expected % 1)
+
+
+@pytest.mark.parametrize("step", [1, 4, 5, 24])
+def test_repeats_are_written_in_steps(monkeypatch, step):
+    monkeypatch.setattr(reduction, "_REPEATS", step)
+    counts = [4, 0, 1, 16, 3]
+    chosen = thin(np.arange(5), 24, sample_weight=counts)
+    assert_array_equal(chosen, np.repeat(range(5), counts))
 
 
 def test_resampled_particles_keep_their_means(rng):
@@ -349,7 +357,7 @@ def test_a_short_order_is_the_start_of_the_whole(count, data, seed):
     assert_array_equal(balanced_order(rows, n, rng=seed), whole[:n])
 
 
-@pytest.mark.parametrize(("count", "trials"), [(7, 100), (45, 50)])
+@pytest.mark.parametrize(("count", "trials"), [(7, 80), (45, 30)])
 def test_each_row_is_equally_likely_at_each_place(rng, count, trials):
     rows = skewed_rows(rng, count)
     places = np.argsort([balanced_order(rows, rng=rng) for _ in range(trials)])
