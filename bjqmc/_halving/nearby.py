@@ -136,6 +136,8 @@ class NearbySigner(Signer):
         else:
             coupling = None
             width = _power_of_two(min(tuning.MAX_TIED, tuning.TIED_STAKE / stake))
+            if width > 1 and len(signs) >= tuning.DOUBLY_TIED_PAIRS:
+                width *= 2
         vectors, size = self._differences(runs, pairs), -(-pairs // width)
 
         limits, sweeps, searched = tuning.LIMITS, tuning.SWEEPS, vectors.first_level

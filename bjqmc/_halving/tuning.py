@@ -76,6 +76,8 @@ FIRST_STAKE = 1 / 64
 #: proportion. Half the block loses a tenth of the gain.
 BLOCK = 256
 WINDOW = 256
+#: A halving of this many pairs can spare the signs to tie twice as many together.
+DOUBLY_TIED_PAIRS = 2**13
 #: With the kernel, this many terms times the care are balanced beside the moments.
 EXTRA_TERMS = 48
 #: Without it, squares are left out if the moments would be more than this many.

@@ -24,6 +24,7 @@ from . import tuning
 from .survey import Survey
 
 _TINY = 1e-300  # stands in for a width of 0
+_LIGHTEST = 1e-6  # of the weights, so that no product of them underflows
 _HUGE = 1e150  # in units of a column's bulk. Its square is finite.
 
 
@@ -166,7 +167,8 @@ class Embedding:
             return
         axes = axes[varying[axes]]
         heaviest = weights[axes].max(initial=0) or 1.0
-        ranked = np.concatenate([np.ones(len(balance)), weights[axes] / heaviest])
+        ranked = np.maximum(weights[axes] / heaviest, _LIGHTEST)
+        ranked = np.concatenate([np.ones(len(balance)), ranked])
         self._scales = _fit_scales(survey, np.concatenate([balance, axes]))
         self._scales["share"] = np.square(ranked) * axis_share(ranked)
         levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
