@@ -216,14 +216,13 @@ def test_labels_are_as_even_as_by_iterative_stratification(rng, seed, n_sets):
     rows = normal_rows(rng, 601)
     folds = peer.MultilabelStratifiedKFold(n_sets, shuffle=True, random_state=seed)
 
-    def error(sets):
-        shares = flags.mean(axis=0)
-        return np.abs([flags[s].sum(axis=0) - len(s) * shares for s in sets]).mean()
+    def misses(sets):
+        """Count what is not a share rounded, since exact chances round both ways."""
+        errors = [flags[s].sum(axis=0) - len(s) * flags.mean(axis=0) for s in sets]
+        return np.count_nonzero(np.abs(errors) > 1 - 1e-9)
 
-    ours = partition(rows, n_sets, stratify=flags, rng=rng)
-    assert error(ours) < min(
-        0.45, error([part for _, part in folds.split(rows, flags)])
-    )
+    ours = misses(partition(rows, n_sets, stratify=flags, rng=rng))
+    assert ours <= min(2, misses([part for _, part in folds.split(rows, flags)]))
 
 
 def test_columns_stay_balanced_when_no_two_rows_have_the_same_labels(rng):
