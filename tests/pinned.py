@@ -14,6 +14,11 @@ FADING = 1 / np.arange(1, 41)
 RECORDS = np.rec.fromarrays(
     [FEW[:, 0], FEW[:, 1] < 0.1, (9 * FEW[:, 2]).astype(np.int64).astype(str)]
 )
+COLUMNS = {
+    "gappy": np.where(FEW[:, 0] < 0.2, np.nan, FEW[:, 1]),
+    "date": (1e15 * FEW[:, 2]).astype(np.int64).astype("M8[us]"),
+    "count": (7 * FEW[:, 1]).astype(np.int64),
+}
 
 
 def draw(d, n, skip=0, **options):
@@ -39,6 +44,7 @@ CALLS = {
     "thin": choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]),
     "thin, wild": choose(thin, WILD, 1250),
     "thin, mixed": choose(thin, RECORDS, 100),
+    "thin, gaps": choose(thin, COLUMNS, 100),
     "thin, paper": choose(thin, WIDE, 1200, method="paper", balance=WIDE[:, 0]),
     "thin, strata": choose(
         thin,
@@ -59,21 +65,22 @@ CALLS = {
 
 # This release's results. They change with the tuning.
 DIGESTS = {
-    "sequence": "f71fb16237d5",
-    "short rows": "65986dc28158",
-    "far and wide": "8ee67c719609",
+    "sequence": "644796da8bde",
+    "short rows": "1dca99478087",
+    "far and wide": "1751c9201eba",
     "sets": "a19401c682e3",
     "paper": "db79c4e57f12",
     "paper, wide": "64473b4075cb",
-    "thin": "240563d44b91",
-    "thin, wild": "3541eccf57a5",
-    "thin, mixed": "620e7ea12331",
+    "thin": "97b8bcf64a8b",
+    "thin, wild": "9f1655079e12",
+    "thin, mixed": "1c74c21998a3",
+    "thin, gaps": "9a569657bcc4",
     "thin, paper": "f3c50ed5eeb6",
-    "thin, strata": "de777e3f9506",
-    "partition": "a73e4d27a378",
-    "labels": "238ed1485f65",
-    "groups": "840633f40d48",
-    "order": "77a2de79f2fa",
+    "thin, strata": "690d5deb873f",
+    "partition": "2c1725d1aff4",
+    "labels": "0969f9c9da72",
+    "groups": "a330c54ce3a1",
+    "order": "cfec7b97d4f3",
     "walk": "1f466301a8b6",
 }
 
