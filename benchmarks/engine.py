@@ -13,6 +13,7 @@ PARTS = [
     engine_error.error,
     engine_error.convergence,
     engine_error.ablation,
+    engine_error.models,
     engine_error.stress,
     engine_error.discrepancy,
     engine_error.high_dimensions,

@@ -14,6 +14,7 @@ import numpy as np
 import samplers
 from common import geometric_mean, new_figure, print_table, save
 from integrands import HELD_OUT, TUNING, Array, moments, oscillatory, sparse, waves
+from models import MODELS
 from samplers import SAMPLERS, engine, estimate, estimate_prefixes, retuned
 from scipy import integrate, stats
 from scipy.stats import qmc
@@ -184,6 +185,20 @@ def ablation(options: Namespace) -> None:
         rows.append([*labels, geometric_mean(rmse), geometric_mean(median)])
     header = ["rows", "halving", "RMSE ratio", "median error ratio"]
     print_table(f"What each part adds, both suites, n in {HEADLINE}", header, rows)
+
+
+def models(options: Namespace) -> None:
+    rows = []
+    for f, d in tqdm(MODELS.items(), "models", leave=False):
+        found = (
+            estimate_prefixes(
+                SAMPLERS[k], [f], d, HEADLINE, 4 if options.quick else 300
+            )
+            for k in ("Owen", "BansalJiang")
+        )
+        rows.append([f.__name__, d, *_rmse_ratio(*found)[:, 0]])
+    header = ["model", "d", *(f"n={n}" for n in HEADLINE)]
+    print_table("RMSE ratio on engineering models", header, rows)
 
 
 def stress(options: Namespace) -> None:
