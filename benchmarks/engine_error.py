@@ -233,12 +233,15 @@ def high_dimensions(options: Namespace) -> None:
 
 def axis_weights(options: Namespace) -> None:
     d, n, replicates = 100, 1024, 4 if options.quick else 100
-    fading = 1 / np.arange(1, d + 1)
-    signs = (-1.0) ** np.arange(d)
+    ranks, signs = np.arange(1.0, d + 1), (-1.0) ** np.arange(d)
+    cases = {
+        "1/j, heaviest first": 1 / ranks,
+        "1/j, heaviest last": 1 / ranks[::-1],
+        "1/j**2, heaviest first": 1 / ranks**2,
+        "1/j**2, heaviest last": 1 / ranks[::-1] ** 2,
+    }
     rows = []
-    for label, weights in tqdm(
-        [("first", fading), ("last", fading[::-1])], leave=False
-    ):
+    for label, weights in tqdm(cases.items(), "axis_weights", leave=False):
 
         def f(x: Array, weights: Array = weights) -> Array:
             return np.cos(1 + 3 * (x - 0.5) @ (signs * weights))
@@ -249,8 +252,8 @@ def axis_weights(options: Namespace) -> None:
             for sampler in (SAMPLERS["Owen"], weighted, SAMPLERS["BansalJiang"])
         )
         rows.append([label, *(_rmse_ratio(owen, found)[0] for found in ours)])
-    header = ["heaviest coordinate", "with axis_weights", "without"]
-    print_table(f"RMSE ratio on fading coordinates, d = {d}, n = {n}", header, rows)
+    header = ["weight of coordinate j", "with axis_weights", "without"]
+    print_table(f"RMSE ratio on a cosine, d = {d}, n = {n}", header, rows)
 
 
 def discrepancy(options: Namespace) -> None:
@@ -269,7 +272,7 @@ def discrepancy(options: Namespace) -> None:
 
 
 def bias(options: Namespace) -> None:
-    replicates, sizes = 50 if options.quick else 1500, (16, 128)
+    replicates, sizes = 50 if options.quick else 1000, (16, 128)
     rows = []
     for d in tqdm((2, 8), "bias", leave=False):
         errors = estimate_prefixes(SAMPLERS["BansalJiang"], BOTH, d, sizes, replicates)

@@ -39,9 +39,9 @@ PRECISION = 4
 
 # --- The halving ---
 
-#: The levels from the first up to the second, at most 8, are halved. Coarser ones have
-#: so few slabs that every seed signs them alike, which made the error of sensitivity
-#: indices of the g function 1.5 times Sobol's. Finer ones have little to gain.
+#: The levels from the first up to the second, at most 8, are halved. Starting a level
+#: or two sooner gains 3% or more, but those have so few slabs that all seeds sign them
+#: alike: the g function's sensitivity indices then have 1.3 or 1.6 times Sobol's error.
 HALVED_LEVELS = (3, 8)
 #: The weights of the features of the sums, beside the model's pairs. More splits
 #: more slabs, and loses as much on other integrands as it gains on sums.
