@@ -288,7 +288,7 @@ def balanced_order(
 
     See Also
     --------
-    thin : Choose a number of rows that is known in advance, with a smaller error.
+    thin : Choose a number of rows that is known in advance, mostly with less error.
 
     Examples
     --------
