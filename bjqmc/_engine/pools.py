@@ -175,11 +175,15 @@ class Pools:
         rounds = partition.plan(offset // self._size, -(-stop // self._size))
         work = sum(high - low for nodes in rounds for low, high in nodes)
 
-        def process(node: tuple[int, int]) -> None:
+        left = len(out)  # to show on the progress bar
+
+        def process(node: tuple[int, int]) -> int:
             partition.process(node, job)
-            job.advance(len(out) * (node[1] - node[0]) // work)
+            job.advance(share := len(out) * (node[1] - node[0]) // work)
+            return share
 
         for nodes in filter(None, rounds):
-            job.map(process, nodes)
+            left -= sum(job.map(process, nodes))
         for step in _steps(*out.shape):
             partition.pool.read(partition.rows[offset:stop][step], out[step])
+        job.advance(left)

@@ -56,10 +56,10 @@ py.extension_module(
 )
 
 fs = import('fs')
-modules = run_command(
-  py, '-c', 'import glob; print(*sorted(f[:-4] for f in glob.glob("*.pyx", root_dir=r"' + meson.current_source_dir() + '")))',
-  check: true,
-).stdout().split()
+modules = [
+  'balance', 'boxes', 'cells', 'cpu', 'digits', 'features', 'nearby', 'pairing',
+  'rng', 'rounding', 'scaling', 'walk',
+]
 foreach name : modules
   loops = []
   if fs.exists(name + '_loops.c')

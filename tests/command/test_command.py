@@ -37,10 +37,10 @@ def test_table(capsys):
 
 
 def test_dear_modes_are_left_out_with_the_reason(capsys, tmp_path):
-    main(["-d", "3", "-n", "2000", "--plot", str(tmp_path / "plot.png")])
+    main(["-d", "3", "-n", "1000", "--plot", str(tmp_path / "plot.png")])
     output = capsys.readouterr().out
     assert list(figures(output)) == ["BansalJiang", *PEERS]
-    assert 'Left out: set_size=n and method="paper". A pool of 4,000,000' in output
+    assert 'Left out: set_size=n and method="paper". A pool of 1,000,000' in output
 
 
 def test_script_and_module_agree():
@@ -52,9 +52,9 @@ def test_script_and_module_agree():
 
 @pytest.mark.parametrize("d", ["1", "3"])
 def test_plot(capsys, tmp_path, d):
-    main(["-d", d, "-n", "20"])
+    main(["-d", d, "-n", "8"])
     plain = figures(capsys.readouterr().out)
-    main(["-d", d, "-n", "20", "--plot", str(tmp_path / "plot.png")])
+    main(["-d", d, "-n", "8", "--plot", str(tmp_path / "plot.png")])
     assert figures(capsys.readouterr().out) == plain
     assert imread(tmp_path / "plot.png").std() > 0
 
