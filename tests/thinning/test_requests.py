@@ -273,7 +273,7 @@ def test_chances_with_groups(rng, labels):
 
 
 def test_sets_of_groups_are_alike(rng):
-    groups = np.repeat(np.arange(600), rng.geometric(0.15, 600))
+    groups = np.repeat(np.arange(600), rng.integers(1, 13, 600))
     rows = rng.normal(size=(600, 3))[groups] + rng.normal(size=(len(groups), 3))
     rows -= rows.mean(axis=0)
     classes = np.digitize(rng.random(600), [0.1, 0.4])[groups]
