@@ -23,7 +23,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="bjqmc",
         description="Compare BansalJiang's modes with Sobol, Halton and Monte Carlo.",
     )
-    parser.add_argument("-d", type=int, default=2, help="dimension (default: 2)")
+    parser.add_argument("-d", type=int, default=4, help="dimension (default: 4)")
     parser.add_argument("-n", type=int, default=256, help="points (default: 256)")
     parser.add_argument("--seed", type=int, default=0, help="random seed (default: 0)")
     parser.add_argument(
@@ -65,7 +65,7 @@ def _table(results: dict[str, Result], d: int, n: int) -> str:
     measured = min(n, DISCREPANCY_POINTS)
     lines += [
         "",
-        "BansalJiang: the default, Sobol' points whose scramble the halving chooses",
+        "BansalJiang: the default, Sobol' points under a scramble chosen for low error",
         "set_size=n: one of n sets cut from n**2 random points, by the tuned halving",
         'method="paper": the same, by the paper\'s algorithm',
         f"discrepancy: qmc.discrepancy of the first {measured} points of one replicate",
