@@ -88,7 +88,7 @@ STEPS = 4096
 EFFORTS = (1.5, 16.0)
 #: The weight of the features in each sweep. Raising it by degrees leaves the
 #: cancelling to the flips that cost least.
-SWEEPS = (1, 4, 16, 64, 256)
+SWEEPS: tuple[float, ...] = (1, 4, 16, 64, 256)
 #: So few pairs have no cheap flips to spare: those sweeps would spoil local measures.
 SMALL_PAIRS, SMALL_SWEEPS = 256, (2, 4)
 #: The burden of a block that has no other to share it with.
