@@ -1,6 +1,6 @@
 """`triplet_walk`: the vector-balancing walk on a user's vectors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from math import frexp, ldexp, sqrt
 from typing import Any
@@ -15,6 +15,8 @@ from .._kernel.rng import Stream
 from .._tables.table import Table
 
 _BLOCK_ENTRIES = 2**16  # worked on at a time, which bounds memory and lets Ctrl-C in
+
+Blocks = Iterable[tuple[Any, int]]  # matrices, each to be multiplied by a power of two
 
 
 def _sparse_rows(vectors: Any) -> Any:
@@ -65,7 +67,7 @@ def _normalise(block: Any) -> tuple[Any, int]:
     return scaled, exponent
 
 
-def _vectors(rows: Any, balanced: bool) -> Iterator[tuple[Any, int]]:
+def _vectors(rows: Any, balanced: bool) -> Blocks:
     """Yield blocks of the vectors to sign, each normalised so that none overflows."""
     for block in _read(rows):
         block, exponent = _normalise(block)
@@ -78,28 +80,34 @@ def _vectors(rows: Any, balanced: bool) -> Iterator[tuple[Any, int]]:
         yield block, exponent
 
 
-def _longest(rows: Any, balanced: bool) -> tuple[float, int]:
+def _squares(block: Any) -> Any:
+    if not sparse.issparse(block):
+        return np.square(block)
+    parts = np.square(block.data), block.indices, block.indptr
+    return sparse.csr_array(parts, block.shape)
+
+
+def _longest(blocks: Blocks) -> tuple[float, int]:
     """Return `norm` and `e`, such that the longest vector's norm is `norm * 2**e`."""
     norms = [
         (norm, exponent)
-        for block, exponent in _vectors(rows, balanced)
-        if (norm := sqrt((block * block).sum(axis=1).max()))
+        for block, exponent in blocks
+        if (norm := sqrt(_squares(block).sum(axis=1).max()))
     ]
     top = max((exponent for _, exponent in norms), default=0)
     return max((ldexp(norm, e - top) for norm, e in norms), default=1.0), top
 
 
 def _sign(
-    rows: Any, balanced: bool, longest: tuple[float, int], stream: Stream
+    blocks: Blocks, shape: tuple[int, int], longest: tuple[float, int], stream: Stream
 ) -> Signs:
-    """Run the walk, and return a sign for each row or pair."""
-    width = rows.shape[1]
+    """Run the walk on vectors that together have this shape."""
+    signs, width = np.empty(shape[0], np.int8), shape[1]
     walks = np.empty((width + 1, 3))
     for first in range(0, len(walks), _BLOCK_ENTRIES):
         walk.start(walks[first : first + _BLOCK_ENTRIES], stream)
-    signs = np.empty(-(-rows.shape[0] // (2 if balanced else 1)), np.int8)
     done, indices = 0, np.empty(0, np.int64)
-    for block, exponent in _vectors(rows, balanced):
+    for block, exponent in blocks:
         count = block.shape[0]
         data: Floats
         if sparse.issparse(block):
@@ -163,11 +171,16 @@ def triplet_walk(vectors: Any, *, balanced: bool = True, rng: Seed = None) -> Si
         vectors = sparse.csr_array(vectors.shape)
     is_sparse = sparse.issparse(vectors)
     rows = _sparse_rows(vectors) if is_sparse else Table(vectors, "vectors")
+    count, width = rows.shape
+    shape = ((count + 1) // 2 if balanced else count, width)
     with np.errstate(under="ignore"):
-        longest = _longest(rows, balanced)
+        # Dense vectors are read again, which saves memory. Sparse ones are kept.
+        blocks = _vectors(rows, balanced)
+        blocks = list(blocks) if is_sparse else blocks
+        longest = _longest(blocks if is_sparse else _vectors(rows, balanced))
         stream = Stream(root_key(draw_entropy(rng)))
         mirror = np.int8(1 if stream.uniform() < 0.5 else -1)  # makes the law symmetric
-        signs = mirror * _sign(rows, balanced, longest, stream)
+        signs = mirror * _sign(blocks, shape, longest, stream)
     if not balanced:
         return signs
-    return np.column_stack([signs, -signs]).ravel()[: rows.shape[0]]
+    return np.column_stack([signs, -signs]).ravel()[:count]

@@ -141,11 +141,10 @@ def test_types(kind):
             pd.PeriodIndex(["2020-01", "2020-02", None, "2020-01"], freq="M"),
             [0, 1, 2, 0],
         ),
-        ([uuid.UUID(int=1), uuid.UUID(int=2), None, uuid.UUID(int=1)], [0, 1, 2, 0]),
         (np.array([1, 2, np.nan, 1], "f2"), [0, 1, 2, 0]),
         ([None] * 4, [0, 0, 0, 0]),
     ],
-    ids=["intervals", "periods", "UUIDs", "float16", "nulls"],
+    ids=["intervals", "periods", "float16", "nulls"],
 )
 def test_types_that_conversion_changes(column, codes):
     frame = pd.DataFrame({"x": column})
@@ -162,6 +161,8 @@ def test_rare_objects():
     assert cells({"x": np.array(numbers, object)}).tolist() == [0.25, 2, 3, 1, 7]
     empties = [pd.NA, pd.NaT, -np.nan, Decimal("NaN"), np.datetime64("NaT", "s"), None]
     assert is_empty(cells(pd.Series(empties, dtype=object))).all()
+    key = uuid.UUID(int=1)  # Arrow and Polars hold its bytes
+    assert cells(pd.Series([key])).tobytes() == cells(pa.array([key.bytes])).tobytes()
     levels = [colour.RED, colour.BLUE, "\udc80", "1", 1, colour.RED]
     assert numbered(cells(pd.Series(levels))) == [0, 1, 2, 3, 4, 0]
 
