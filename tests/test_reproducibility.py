@@ -32,18 +32,32 @@ def test_results_do_not_depend_on_cpu_or_workers(name, workers):
     assert digest(call(workers)) == expected
 
 
-def assert_whole(engines):
-    for engine, options in zip(engines, STORED, strict=True):
-        fresh = BansalJiang(**options).fast_forward(5)
-        assert engine.num_generated == 5
-        assert engine._init_quad == fresh._init_quad
-        assert_array_equal(engine.random(20), fresh.random(20))
+def assert_whole(engine, options):
+    fresh = BansalJiang(**options).fast_forward(5)
+    assert engine.num_generated == 5
+    assert engine._init_quad == fresh._init_quad
+    assert_array_equal(engine.random(20), fresh.random(20))
 
 
 def test_format_1_opens_whole_and_warns_that_the_points_changed():
     with pytest.warns(UserWarning, match="at point 5.*not balance") as caught:
-        assert_whole(pickle.loads((DATA / "format-1.pickle").read_bytes()))
+        engines = pickle.loads((DATA / "format-1.pickle").read_bytes())
+    for engine, options in zip(engines, STORED, strict=True):
+        assert_whole(engine, options)
     assert [warning.filename for warning in caught] == [__file__] * len(STORED)
+
+
+def test_format_2_opens_whole_and_goes_on_with_its_points():
+    """A release that changes these points must rename their construction."""
+    stored = pickle.loads((DATA / "format-2.pickle").read_bytes())
+    for options, (pickled, following) in zip(STORED, stored, strict=True):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            engine = pickle.loads(pickled)
+        assert_whole(copy.copy(engine), options)
+        # `optimization` is SciPy's, and may change with it.
+        if "optimization" not in options:
+            assert (engine.random(20).tolist() == following) == (not caught)
 
 
 @pytest.mark.parametrize("mode", MODES)

@@ -322,8 +322,9 @@ class BansalJiang(qmc.QMCEngine):
         >>> sorted(BansalJiang(1, rng=0).integers(4, n=4).ravel().tolist())
         [0, 1, 2, 3]
         """
-        bounds = (0, l_bounds) if u_bounds is None else (l_bounds, u_bounds)
-        lowest, highest = integer_range(*bounds, self.d, bool(endpoint))
+        if u_bounds is None:
+            l_bounds, u_bounds = 0, l_bounds
+        lowest, highest = integer_range(l_bounds, u_bounds, self.d, bool(endpoint))
         return to_integers(self.random(n, workers=workers), lowest, highest)
 
     def reset(self) -> Self:

@@ -27,6 +27,9 @@ class Sequence:
     def read(self, start: int, out: Floats, job: Job) -> None:
         """Fill `out` with the points from `start` on."""
         rows = _TASK_VALUES // out.shape[1]
+        if len(out) <= rows:  # many callers draw one point at a time
+            fill(self._table, self._key, start, out)
+            return
 
         def write(first: int) -> None:
             part = out[first : first + rows]

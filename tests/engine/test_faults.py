@@ -129,6 +129,7 @@ def test_threads_that_share_an_engine_lose_no_points(mode):
 def test_fork_while_another_thread_draws(monkeypatch):
     engine, expected = BansalJiang(3, rng=0), BansalJiang(3, rng=0).random(110)
     engine.random(10, workers=2)
+    monkeypatch.setattr(sequence, "_TASK_VALUES", 60)
     inside, forked = threading.Event(), threading.Event()
 
     def pause(job, amount):
@@ -151,19 +152,17 @@ def test_fork_while_another_thread_draws(monkeypatch):
     assert_array_equal(drawn.result(), expected[10:])
 
 
-def test_joblib():
-    engines = [BansalJiang(2, **options) for options in MODES.values()]
-    found = joblib.Parallel(2)(joblib.delayed(e.random)(50, workers=2) for e in engines)
-    assert_array_equal(found, [engine.random(50) for engine in engines])
-
-
 def far_engine(first):
     return BansalJiang(3, bits=40, rng=7).fast_forward(2**35 + first)
 
 
 def test_joblib_workers_each_make_a_slice_of_one_stream():
-    tasks = (joblib.delayed(far_engine(first).random)(300) for first in (0, 300, 600))
-    assert_array_equal(np.vstack(joblib.Parallel(2)(tasks)), far_engine(0).random(900))
+    engines = [far_engine(first) for first in (0, 300, 600)]
+    engines += [BansalJiang(3, **options) for options in MODES.values()]
+    tasks = (joblib.delayed(engine.random)(300, workers=2) for engine in engines)
+    found = joblib.Parallel(2)(tasks)
+    assert_array_equal(np.vstack(found[:3]), far_engine(0).random(900))
+    assert_array_equal(found[3:], [engine.random(300) for engine in engines[3:]])
 
 
 def test_dask_blocks_are_slices_of_one_stream():

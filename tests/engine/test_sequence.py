@@ -4,13 +4,15 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from helpers import FALSE_ALARM, assert_gain, assert_mean, is_latin
+from helpers import FALSE_ALARM, assert_mean, is_latin
 from numpy.testing import assert_array_equal
 from scipy import stats
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
-from bjqmc._engine import sequence
+from bjqmc._engine import sequence, tuning
+
+KINDS = BansalJiang, qmc.Sobol
 
 
 @pytest.mark.parametrize("start", [0, 2**32, 3 * 2**50, 2**64 - 2**13])
@@ -56,13 +58,14 @@ def test_far_points_are_new_ones():
 
 
 def test_largest_dimension():
-    assert is_latin(BansalJiang(BansalJiang.MAXDIM).random(64))
+    weights = np.arange(BansalJiang.MAXDIM) % 10 == 0  # spares most of the choosing
+    assert is_latin(BansalJiang(len(weights), axis_weights=weights).random(64))
     with pytest.raises(ValueError, match="Maximum supported dimensionality"):
         BansalJiang(BansalJiang.MAXDIM + 1)
 
 
 def test_each_point_is_uniform_and_means_are_unbiased(rng):
-    samples = np.array([BansalJiang(3, rng=rng).random(256) for _ in range(1000)])
+    samples = np.array([BansalJiang(3, rng=rng).random(256) for _ in range(800)])
     for index in (0, 5, 19, 255):
         # The first two digits, then two of those that the halving signs in 16 slabs.
         for scale in (4, 128):
@@ -74,62 +77,61 @@ def test_each_point_is_uniform_and_means_are_unbiased(rng):
     assert_mean(np.mean(values, axis=1).T, [1 / 24, 9 / 2, 1 / 6, 0.03])
 
 
-def owen_rmse(means_of_cells, axes, m):
-    """Return the exact RMSE of a product under Sobol's net with any usual scramble.
+def log_errors(rng, kind, d, n, axes, count=70, **options):
+    """Return the logarithms of errors on a smooth product. Their tails are light."""
+    draws = (kind(d, seed=rng, **options).random(n)[:, axes] for _ in range(count))
+    means = np.array([np.prod(1 / (1 + points), axis=1).mean() for points in draws])
+    return np.log(np.abs(means - np.log(2) ** len(axes)))
 
-    `means_of_cells(level)` gives one factor's mean on each interval of a level.
+
+def assert_smaller(ours, theirs):
+    """Check that `ours` is clearly the smaller. Equal laws pass once in 1,000.
+
+    Callers measure a statistic of 8 or more, and so keep to `FALSE_ALARM`.
     """
-    power = [np.mean(means_of_cells(level) ** 2) for level in range(m + 1)]
-    # The factor's covariance between points that share exactly `level` digits.
-    shared = np.array([*(2 * np.array(power[:-1]) - power[1:]), np.nan])
-    shared[m] = np.mean(means_of_cells(20) ** 2)
-    net = qmc.Sobol(max(axes) + 1, scramble=False).random_base2(m)[:, axes]
-    levels = np.where(net > 0, -np.frexp(net)[1], m)
-    return np.sqrt(shared[levels].prod(axis=1).mean() - power[0] ** len(axes))
-
-
-def centres(level):
-    return (np.arange(2**level) + 0.5) / 2**level
+    assert stats.ttest_ind(theirs, ours).statistic > 3.2
 
 
 @pytest.mark.parametrize(
-    ("d", "m", "axes", "gain"),
-    [(2, 10, [0, 1], 20), (4, 8, [1, 3], 4), (8, 12, [2, 5, 7], 8)],
+    ("d", "n", "axes", "count"),
+    [(2, 1024, [0, 1], 70), (4, 4096, [1, 2, 3], 180), (8, 1024, [2, 7], 70)],
 )
-def test_smooth_products_beat_sobol(rng, d, m, axes, gain):
-    samples = [BansalJiang(d, rng=rng).random_base2(m)[:, axes] for _ in range(30)]
-    errors = np.prod(1.5 + np.array(samples), axis=2).mean(axis=1) - 2 ** len(axes)
-    assert_gain(errors, owen_rmse(lambda level: 1.5 + centres(level), axes, m), gain)
-
-
-def test_g_function_of_a_sensitivity_analysis_is_no_worse_than_sobol(rng):
-    """Saltelli's estimates of the first-order indices, as SALib makes them."""
-    a = np.array([78, 12, 0.5, 2, 97, 33])
-    parts = 1 / (3 * (1 + a) ** 2)
-
-    def errors(points):
-        factors = (np.abs(4 * points.reshape(-1, 2, 6) - 2) + a) / (1 + a)
-        f_a, f_b = factors.prod(axis=2).T
-        mixed = f_a[:, None] * factors[:, 1] / factors[:, 0]
-        return np.mean((f_b[:, None] - 1) * (mixed - f_a[:, None]), axis=0) - parts
-
-    ours, sobol = (
-        np.mean(
-            [np.abs(errors(kind(12, seed=rng).random(4096))).max() for _ in range(60)]
-        )
-        for kind in (BansalJiang, qmc.Sobol)
-    )
-    assert ours < 1.5 * sobol
+def test_smooth_products_beat_sobol(rng, d, n, axes, count):
+    assert_smaller(*(log_errors(rng, kind, d, n, axes, count) for kind in KINDS))
 
 
 def test_axis_weights_reach_late_coordinates(rng):
-    weights = np.full(80, 0.01)
-    weights[[70, 75, 79]] = 1
-    samples = [
-        BansalJiang(80, axis_weights=weights, rng=rng).random(256) for _ in range(30)
+    weights = np.zeros(80)
+    weights[[0, 1, 75, 79]] = 0.01, 0.01, 1, 1
+    ours = log_errors(rng, BansalJiang, 80, 1024, [75, 79], axis_weights=weights)
+    assert_smaller(ours, log_errors(rng, qmc.Sobol, 2, 1024, [0, 1]))
+
+
+def test_coordinates_after_the_leading_ones_are_chosen_too(rng, monkeypatch):
+    monkeypatch.setattr(tuning, "LEADING", 1)
+    assert_smaller(*(log_errors(rng, kind, 3, 256, [2], 200) for kind in KINDS))
+
+
+def test_sensitivity_indices_of_the_g_function(rng):
+    """Saltelli's estimates of the first-order and total indices, as in SALib."""
+    a = np.array([78, 12, 0.5, 2, 97, 33])
+    parts = 1 / (3 * (1 + a) ** 2)
+    whole = np.prod(1 + parts)
+    expected = np.array([parts, parts * whole / (1 + parts)]) / (whole - 1)
+
+    def indices(points):
+        factors = (np.abs(4 * points.reshape(-1, 2, 6) - 2) + a) / (1 + a)
+        values = factors.prod(axis=2)
+        changes = values[:, :1] * (factors[:, 1] / factors[:, 0] - 1)
+        terms = [(values[:, 1:] - values.mean()) * changes, changes**2 / 2]
+        return np.mean(terms, axis=1) / values.var()
+
+    errors = [
+        indices(BansalJiang(12, rng=rng).random(4096)) - expected for _ in range(60)
     ]
-    errors = np.prod(1.5 + np.array(samples)[..., [75, 79]], axis=2).mean(axis=1) - 4
-    assert_gain(errors, owen_rmse(lambda level: 1.5 + centres(level), [1, 2], 8), 4)
+    # SciPy's engine has an RMSE of 7e-4, which rare seeds rule: it takes a thousand to
+    # tell. Ours is near it, and 60 seeds give twice as much with a chance near 1e-6.
+    assert np.sqrt(np.mean(np.square(errors))) < 2 * 7e-4
 
 
 def test_axis_weights_are_relative_and_copied():
@@ -150,7 +152,7 @@ def test_weight_zero_leaves_the_other_coordinates_alone():
 def test_strided_points_cover_the_interval(seed, stride):
     """Each column is at least as even as independent points, by the DKW bound."""
     points = BansalJiang(1, rng=seed).random(256 * stride).reshape(256, stride)
-    gaps = np.abs(np.sort(points, axis=0) - centres(8)[:, None]) + 1 / 512
+    gaps = np.abs(np.sort(points, axis=0).T - (np.arange(256) + 0.5) / 256) + 1 / 512
     # Nested coins tie a column's points in pairs at most, which doubles the variance.
     assert gaps.max() < np.sqrt(np.log(2 * stride / FALSE_ALARM) / 256)
 

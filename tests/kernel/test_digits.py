@@ -39,11 +39,11 @@ def points(table, start, count, key=0):
     return out
 
 
-def halved_table(d, key, effort=4.0):
+def halved_table(d, key):
     """Return a table with random rows, halved for the square of the sum alone."""
     scramble = Scramble(direction_numbers(d), np.ones(HORIZON), d, key)
     scales = np.array([[1, 0, 0, 0]], np.float32)
-    scramble.halve(np.full(d, d**-0.5), 1, 8, scales, effort)
+    scramble.halve(np.full(d, d**-0.5), 1, 8, scales, 4.0)
     return scramble.table()
 
 
@@ -97,15 +97,15 @@ def test_each_row_is_the_best_given_the_others(rng, seed):
 
 
 def test_descent_balances_the_square_of_the_sum(seed):
-    def rmse(tables):
+    def typical_error(tables):
         sums = np.array([(points(t, 0, HORIZON) - 0.5).sum(axis=1) for t in tables])
-        return np.sqrt(np.mean(np.square(np.mean(sums**2, axis=1) - 24 / 12)))
+        return np.exp(np.log(np.abs(np.mean(sums**2, axis=1) - 24 / 12)).mean())
 
-    keys = range(100 * seed, 100 * seed + 40)
-    coins = [
-        Scramble(direction_numbers(24), np.ones(HORIZON), 0, k).table() for k in keys
-    ]
-    assert rmse(halved_table(24, k) for k in keys) < rmse(coins) / 2
+    keys, directions = range(200 * seed, 200 * seed + 150), direction_numbers(24)
+    coins = (Scramble(directions, np.ones(HORIZON), 0, key).table() for key in keys)
+    halved = (halved_table(24, key) for key in keys)
+    # The ratio is near 3.5, so this limit is over five standard errors away.
+    assert typical_error(coins) / typical_error(halved) > 1.6
 
 
 @pytest.mark.usefixtures("cpu_path")
