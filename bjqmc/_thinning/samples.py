@@ -78,11 +78,11 @@ def fold(
 ) -> Result:
     """Merge `start` of each item up a tree, holding few results at a time."""
     results: list[Result]
-    if len(items) > tuning.FAN_IN**2:
-        groups = _divide(items, tuning.FAN_IN)
+    if len(items) > tuning.FAN_IN:
+        groups = _divide(items, min(tuning.FAN_IN, -(-len(items) // tuning.FAN_IN)))
         results = [fold(group, start, merge, mapper) for group in groups]
     else:
         results = mapper(start, items)
-    while len(results) > 1:
-        results = mapper(merge, _divide(results, -(-len(results) // tuning.FAN_IN)))
+    if len(results) > 1:
+        results = mapper(merge, [results])
     return results[0]

@@ -169,7 +169,7 @@ def test_every_set_of_a_partition_is_matched(rng):
 
 
 def test_memory_maps_are_read_in_chunks(rng, tmp_path, monkeypatch):
-    rows = rng.random((800_000, 6))
+    rows = rng.random((1_000_000, 6), np.float32)
     np.save(tmp_path / "rows.npy", rows)
     mapped = np.load(tmp_path / "rows.npy", mmap_mode="r")
     tracemalloc.start()
