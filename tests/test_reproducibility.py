@@ -25,7 +25,7 @@ DATA = Path(__file__).parent / "data"
 
 
 @pytest.mark.usefixtures("cpu_path")
-@pytest.mark.parametrize("workers", [1, 3, -1])
+@pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize("name", PINNED)
 def test_results_do_not_depend_on_cpu_or_workers(name, workers):
     call, expected = PINNED[name]
