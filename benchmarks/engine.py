@@ -9,7 +9,6 @@ PARTS = [
     engine_speed.large_draws,
     engine_speed.positions,
     engine_speed.cpu_paths,
-    engine_speed.interrupts,
     engine_error.error,
     engine_error.convergence,
     engine_error.ablation,

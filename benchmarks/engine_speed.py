@@ -1,12 +1,8 @@
 """The engine's time and memory beside scrambled Sobol's."""
 
-import _thread
-import signal
-import threading
 from argparse import Namespace
 from functools import partial
 from itertools import product
-from time import perf_counter
 
 import numpy as np
 from common import best_times, peak_bytes, print_table
@@ -14,7 +10,7 @@ from samplers import SAMPLERS
 from scipy.stats import qmc
 from tqdm import tqdm
 
-from bjqmc import BansalJiang, partition, thin
+from bjqmc import BansalJiang
 from bjqmc._kernel import cpu
 
 
@@ -96,40 +92,3 @@ def cpu_paths(options: Namespace) -> None:
         rows.append([path, *(np.divide(*_time_both(8, n, 7)) for n in sizes)])
     header = ["path", *(f"n={n}" for n in sizes)]
     print_table("Time over Sobol's on each CPU path, d = 8", header, rows)
-
-
-def interrupts(options: Namespace) -> None:
-    """Simulate Ctrl-C in long calls at several moments, and time their stop."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # also in the background
-    rows = np.random.default_rng(0).random((10**7, 4))
-    calls = {
-        "d = 8": lambda w: BansalJiang(8).random(2**25, workers=w),
-        "d = 21201": lambda w: BansalJiang(21201).random(4096, workers=w),
-        "set_size=4096": lambda w: BansalJiang(2, set_size=4096).random(
-            2**24, workers=w
-        ),
-        "paper, d = 3": lambda w: BansalJiang(3, set_size=1024, method="paper").random(
-            2**20, workers=w
-        ),
-        "thin": lambda w: thin(rows, len(rows) // 3, workers=w),
-        "partition": lambda w: partition(rows, 1000, workers=w),
-    }
-    table = []
-    for name, call in tqdm(calls.items(), "interrupts", leave=False):
-        delays = {1: [], 2: []}
-        for workers, wait in product(delays, [0.3] if options.quick else [0.3, 1, 2.2]):
-            timer = threading.Timer(wait, _thread.interrupt_main)
-            start = perf_counter()
-            timer.start()
-            try:
-                call(workers)
-            except KeyboardInterrupt:
-                delays[workers].append(perf_counter() - start - wait)
-            finally:
-                timer.cancel()
-        table.append(
-            [name, *(max(found, default="done first") for found in delays.values())]
-        )
-    print_table(
-        "Longest delay after Ctrl-C (s)", ["call", "1 worker", "2 workers"], table
-    )

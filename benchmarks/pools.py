@@ -3,11 +3,13 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 from common import best_times, geometric_mean, print_table, run
 from integrands import HELD_OUT, TUNING, Array, Integrand, moments
+from samplers import SAMPLERS
 from scipy.stats import qmc
 from tqdm import tqdm
 
@@ -42,17 +44,23 @@ def gains_of(errors: Array) -> Array:
 
 
 def gains(options: Namespace) -> None:
+    """Compare both methods with the default sequence, Sobol' and Halton."""
     n, pools = (32, 8) if options.quick else (256, 128)
     rng, rows = np.random.default_rng(0), []
-    for d, method in tqdm([(d, m) for d in (2, 3, 8) for m in METHODS], leave=False):
-        sets = draw_sets(d, n, pools, 2, method=method)
-        rows.append([d, method])
+    names = ("BansalJiang", *METHODS, "Owen", "Halton")
+    for d, name in tqdm([*product((2, 4, 8, 32), names)], leave=False):
+        if name in METHODS:
+            sets = draw_sets(d, n, pools, 2, method=name)
+        else:
+            draws = [SAMPLERS[name](d, n, seed) for seed in range(2 * pools)]
+            sets = np.reshape(draws, (pools, 2, n, d))
+        rows.append([d, name])
         for errors in (errors_of(sets, suite) for suite in (HELD_OUT, TUNING)):
             picks = rng.integers(pools, size=(100, pools))
             noise = np.std([geometric_mean(gains_of(errors[:, p])) for p in picks])
             rows[-1].append(f"{geometric_mean(gains_of(errors)):.2f} ± {noise:.2f}")
-    header = ["d", "method", "held out", "tuning"]
-    print_table(f"Gain over Monte Carlo at set_size={n}", header, rows)
+    header = ["d", "points", "held out", "tuning"]
+    print_table(f"Gain over Monte Carlo with {n} points", header, rows)
 
 
 def faded(f: Integrand, x: Array) -> Array:

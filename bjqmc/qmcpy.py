@@ -107,8 +107,8 @@ class BansalJiangPoints(AbstractLDDiscreteDistribution):
             engine.reset().fast_forward(n_min).random(n_max - n_min)
             for engine in self._engines
         ]
-        samples: Floats = np.stack(streams).take(self.dvec, axis=2)
-        return samples
+        axes: Indices = self.dvec
+        return np.stack(streams).take(axes, axis=2)
 
     def _spawn(self, child_seed: np.random.SeedSequence, dimension: int) -> Self:
         if dimension != self.d and self._engine_options.get("axis_weights") is not None:

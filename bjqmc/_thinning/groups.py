@@ -42,7 +42,7 @@ def read_groups(
             f"`groups` must have one label for each row, not {codes.shape[1]} columns. "
             "Combine them into one, as with `frame.groupby(columns).ngroup()`."
         )
-    numbers = codes[:, 0].astype(np.int64) - codes.min()
+    numbers: Indices = codes[:, 0].astype(np.int64) - codes.min()
     if n_sets > (n_groups := int(numbers.max()) + 1):
         raise ValueError(f"`n_sets={n_sets}` exceeds the {n_groups} `groups`.")
     if strata and n_sets * (count := _label_table(strata).shape[1]) > MAX_COUNTS:
@@ -92,7 +92,8 @@ def _sum_features(halver: Halver, groups: Indices, sizes: Indices) -> Points:
     means = sums.sum(axis=0) / len(rows)
     variance = (squares / len(rows) - np.square(means)).sum()
     sums -= sizes[:, None] * means
-    return (sums / np.sqrt(max(variance, 1e-9))).astype(np.float32)
+    sums /= np.sqrt(max(variance, 1e-9))
+    return sums.astype(np.float32)
 
 
 def _deal(sizes: Indices, n_sets: int) -> Indices:

@@ -34,7 +34,7 @@ def capped_chances(weights: Floats, n: int) -> Floats:
             f"there are {count}. Lower `n`, or let rows repeat."
         )
     if n in (0, count):
-        return (weights > 0) * float(n > 0)
+        return np.where(weights > 0, float(n > 0), 0.0)
     ranked = np.partition(weights, -n)
     ranked[-n:].sort()
 

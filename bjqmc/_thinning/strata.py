@@ -76,6 +76,6 @@ def _ranks(counts: Indices) -> Indices:
 
 def _weights(totals: Indices) -> Floats:
     """Return whole numbers, so that ties are exact, that favour the rarer labels."""
-    weights = np.ceil(2**8 * np.sqrt(totals[0] / totals))
+    weights: Floats = np.ceil(2**8 * np.sqrt(totals[0] / totals))
     weights[0] = 2**36  # the pairs halve the rarest, and no exchange may undo that
     return weights
