@@ -1,6 +1,6 @@
 project(
   'bjqmc',
-  'c', 'cython',
+  'c',
   version: '0.2.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.2.0',

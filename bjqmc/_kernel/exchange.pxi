@@ -59,7 +59,7 @@ cdef class Exchange:
         self.weights, self.kinds, self.sizes = weights, kinds, sizes
         self.sets, self.n_sets = sets, n_sets
         self.smallest, self.largest, self.state = smallest, largest, key
-        n_labels, given = len(weights), features.shape[1]
+        cdef Py_ssize_t n_labels = len(weights), given = features.shape[1]
         width = max(1, (given + LANES - 1) // LANES) * LANES
         self.features = padded = np.zeros((len(sets), width), np.float32)
         padded[:, :given] = features

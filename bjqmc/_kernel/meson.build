@@ -31,7 +31,9 @@ npyrandom = declare_dependency(
 )
 
 checked = get_option('boundscheck') ? 'True' : 'False'
-cython_args = [
+cython = [
+  find_program('cython', native: true, version: '>=3.1.2'),
+  '-3',
   '-Xboundscheck=' + checked,
   '-Xinitializedcheck=' + checked,
   '-Xwraparound=False',
@@ -42,10 +44,9 @@ cython_args = [
 
 # Cython's support for memory views is most of a small module's code, so it is
 # compiled once, as `_cyutility`, and not for each module.
-cython = find_program(meson.get_compiler('cython').cmd_array()[0])
 utility = custom_target(
   output: '_cyutility.c',
-  command: [cython, '-3', '--generate-shared=@OUTPUT@'] + cython_args,
+  command: cython + ['--generate-shared=@OUTPUT@'],
 )
 py.extension_module(
   '_cyutility',
@@ -55,11 +56,31 @@ py.extension_module(
   install: true,
 )
 
-fs = import('fs')
 modules = [
   'balance', 'boxes', 'cells', 'cpu', 'digits', 'features', 'nearby', 'pairing',
   'rng', 'rounding', 'scaling', 'walk',
 ]
+included = files(
+  'balance.pxd', 'cpu.pxd', 'digits.pxd', 'features.pxd', 'rng.pxd', 'walk.pxd',
+  'differences.pxi', 'exchange.pxi', 'matching.pxi',
+)
+
+# Cython takes longer to start than to translate a module, so one run does them all.
+sources = []
+outputs = []
+foreach name : modules
+  sources += name + '.pyx'
+  outputs += name + '.c'
+endforeach
+translated = custom_target(
+  input: sources,
+  output: outputs,
+  depend_files: included,
+  command: cython + ['--shared=bjqmc._kernel._cyutility', '-o', '@OUTDIR@', '@INPUT@'],
+)
+
+fs = import('fs')
+index = 0
 foreach name : modules
   loops = []
   if fs.exists(name + '_loops.c')
@@ -74,15 +95,15 @@ foreach name : modules
   endif
   py.extension_module(
     name,
-    name + '.pyx',
+    translated[index],
     c_args: exact_args + dispatch_args,
-    cython_args: cython_args + ['--shared=bjqmc._kernel._cyutility'],
     dependencies: npyrandom,
     link_with: loops,
     subdir: 'bjqmc/_kernel',
     install: true,
   )
   py.install_sources(name + '.pyi', subdir: 'bjqmc/_kernel')
+  index += 1
 endforeach
 
 py.install_sources('__init__.py', subdir: 'bjqmc/_kernel')
