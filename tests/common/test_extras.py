@@ -12,7 +12,7 @@ from bjqmc.__main__ import main
 from bjqmc._common import jobs
 
 LONG_CALLS = [
-    lambda **options: BansalJiang(2, **options).random(300),
+    lambda **options: BansalJiang(2, **options).random(2**20),
     lambda **options: BansalJiang(2, set_size=70, **options).random(300),
     lambda **options: thin(np.arange(99), 9, **options),
     lambda **options: partition(np.arange(99), 9, **options),
