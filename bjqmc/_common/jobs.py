@@ -26,7 +26,7 @@ class Job:
     """
 
     def __init__(self, workers: int = 1, progress: bool = False) -> None:
-        self._workers = min(workers, _MAX_THREADS)
+        self.workers = min(workers, _MAX_THREADS)
         self.shows_progress = progress
         self._bar_class = progress_bar_class() if progress else None
         self._bar: Any = None
@@ -68,7 +68,7 @@ class Job:
 
         A map inside a threaded map runs in its caller's thread.
         """
-        threads = 1 if self._threaded else self._workers
+        threads = 1 if self._threaded else self.workers
         if isinstance(items, Sized):
             threads = min(threads, len(items))
         queue = enumerate(items)

@@ -54,7 +54,7 @@ class Samples(NamedTuple):
 
         most = min(tuning.CHUNK_ROWS, max(2**10, tuning.CHUNK_VALUES // self.width))
         chunks = _divide(range(len(self.span)), -(-len(self.span) // most))
-        return fold(chunks, begin, join, job.map)
+        return fold(chunks, begin, join, job.map, job.workers > 1)
 
     def _read(self, chunk: range) -> tuple[Floats, Floats]:
         parts = [reader.read(chunk.start, chunk.stop) for reader in self.columns]
@@ -75,14 +75,18 @@ def fold(
     start: Callable[[Item], Result],
     merge: Callable[[Sequence[Result]], Result],
     mapper: Callable[[Any, Any], list[Any]],
+    threaded: bool = False,
 ) -> Result:
-    """Merge `start` of each item up a tree, holding few results at a time."""
+    """Merge `start` of each item up a tree, holding few results at a time.
+
+    If `threaded`, more are held, so that merges run side by side. The tree is the same.
+    """
     results: list[Result]
-    if len(items) > tuning.FAN_IN:
+    if len(items) > tuning.FAN_IN ** (2 if threaded else 1):
         groups = _divide(items, min(tuning.FAN_IN, -(-len(items) // tuning.FAN_IN)))
-        results = [fold(group, start, merge, mapper) for group in groups]
+        results = [fold(group, start, merge, mapper, threaded) for group in groups]
     else:
         results = mapper(start, items)
-    if len(results) > 1:
-        results = mapper(merge, [results])
+    while len(results) > 1:
+        results = mapper(merge, _divide(results, -(-len(results) // tuning.FAN_IN)))
     return results[0]

@@ -168,6 +168,12 @@ def test_every_set_of_a_partition_is_matched(rng):
     assert_gain(errors, 0.1, 11)
 
 
+def test_workers_do_not_change_the_tree_of_merges(rng, monkeypatch):
+    monkeypatch.setattr(tuning, "CHUNK_ROWS", 300)
+    rows = rng.random((150 * 300, 2))
+    assert_array_equal(thin(rows, 99, rng=0), thin(rows, 99, rng=0, workers=2))
+
+
 def test_memory_maps_are_read_in_chunks(rng, tmp_path, monkeypatch):
     rows = rng.random((1_000_000, 6), np.float32)
     np.save(tmp_path / "rows.npy", rows)
