@@ -14,9 +14,14 @@
 
 #define LANES 16 /* floats in the widest register; most lengths are multiples of it */
 
-/* A hint that an address will soon be read. */
+/* A hint that an address will soon be read. Without the empty statement, GCC finds no
+ * effect in a function that only gives hints, and deletes the calls to it. */
 #if defined(__GNUC__)
-#define bjqmc_prefetch __builtin_prefetch
+static inline void bjqmc_prefetch(const void *address)
+{
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
 #else
 #define bjqmc_prefetch(address) ((void)(address))
 #endif

@@ -10,6 +10,7 @@ def rescale(
     edge: float,
     blend: float,
     limit: float,
+    codes: NDArray[np.float64],
     out: NDArray[np.float32],
 ) -> None: ...
 def column_ranges(

@@ -4,6 +4,7 @@ import numpy as np
 
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 from .cpu cimport active_path
 
@@ -33,42 +34,49 @@ SCALE = np.dtype(
 )
 
 
-def rescale(const double[:, ::1] values, scales, double edge, double blend,
-            double limit, float[:, ::1] out):
+def rescale(const double[:, :] values, scales, double edge, double blend,
+            double limit, const double[:, ::1] codes, float[:, ::1] out):
     """Write the places of `len(scales)` columns, their scores, their ranks, a radius.
 
     `scales` has the dtype `SCALE`. With x = unit * values[:, source], held between the
     end knots, the rank starts at `lowest` and has `slopes` between the knots. The
     score is `(x - origin - centre) * gain`, clipped at `limit`. The place is `zoom`
     times the score, clipped at `edge`, plus `blend` times the rank. The radius is the
-    root of the sum of `share` times the squared scores. Later columns become 0.
+    root of the sum of `share` times the squared scores. A column follows for each row
+    of `codes`, and later ones become 0.
     """
     cdef const unsigned char[::1] raw = scales.view(np.uint8)
     cdef const scale_t *scale
     cdef Py_ssize_t n_rows = values.shape[0], n_columns = len(scales)
-    cdef Py_ssize_t first = 0, count, i, j
+    cdef Py_ssize_t first = 0, width = out.shape[1], count, source, i, j
     cdef double x[TILE]
     cdef double squares[TILE]
     cdef float mapped[3 * TILE]
+    cdef float *point
     with nogil:
         while first < n_rows:
             count = min(<Py_ssize_t>TILE, n_rows - first)
+            memset(&out[first, 0], 0, count * width * sizeof(float))
             for i in range(TILE):
                 x[i] = squares[i] = 0
             for j in range(n_columns):
                 scale = <const scale_t *>&raw[0] + j
+                source = scale.source
                 for i in range(count):
-                    x[i] = values[first + i, scale.source]
+                    x[i] = values[first + i, source]
                 scaling_maps[active_path()].map(scale, x, edge, blend, limit, mapped,
                                                 squares)
+                point = &out[first, j]
                 for i in range(count):
-                    out[first + i, j] = mapped[i]
-                    out[first + i, n_columns + j] = mapped[TILE + i]
-                    out[first + i, 2 * n_columns + j] = mapped[2 * TILE + i]
+                    point[0] = mapped[i]
+                    point[n_columns] = mapped[TILE + i]
+                    point[2 * n_columns] = mapped[2 * TILE + i]
+                    point += width
             for i in range(count):
-                out[first + i, 3 * n_columns] = <float>sqrt(squares[i])
-                for j in range(3 * n_columns + 1, out.shape[1]):
-                    out[first + i, j] = 0
+                point = &out[first + i, 3 * n_columns]
+                point[0] = <float>sqrt(squares[i])
+                for j in range(codes.shape[0]):
+                    point[1 + j] = <float>codes[j, first + i]
             first += TILE
 
 

@@ -11,6 +11,7 @@ Only levels that can be balanced get a code. The other rows share one, so an ide
 gives no column at all. Nothing here affects any row's chance.
 """
 
+from bisect import bisect_left
 from math import sqrt
 from typing import NamedTuple
 
@@ -177,39 +178,45 @@ class CodedEmbedding:
             with np.errstate(under="ignore"):
                 axes, codes, amplitudes = _plan(survey, weights, categorical, size)
         balance = map(_Column, range(len(weights), len(survey.low)))
-        self._columns = [*axes, *balance, *codes]
-        self.needed = sorted({column.source for column in self._columns})
-        self._is_plain = all(c.table is None and c.fill is None for c in self._columns)
+        self._numbers, self._codes = [*axes, *balance], codes
+        self.needed = sorted({column.source for column in self._numbers + codes})
+        self._is_plain = len(self._numbers) == len(self.needed) and all(
+            column.table is None and column.fill is None for column in self._numbers
+        )
 
         ranges = [
             (survey.low[column.source], survey.high[column.source])
             if column.table is None
             else (column.table.min(), column.table.max())
-            for column in self._columns
+            for column in self._numbers
         ]
         low, high = np.array(ranges).T
-        reservoir = self._code(survey.reservoir.take(self.needed, axis=1))
-        coded = survey._replace(low=low, high=high, reservoir=reservoir, tallies={})
+        reservoir = survey.reservoir.take(self.needed, axis=1)
+        coded = survey._replace(
+            low=low, high=high, reservoir=self._as_numbers(reservoir), tallies={}
+        )
         weights = np.array([axis.weight for axis in axes], np.float64)
         self._embedding = Embedding(coded, weights, method, size, key, amplitudes)
         self.signer = self._embedding.signer
-        self.width = self._embedding(reservoir[:1]).shape[1]
+        self.width = self(reservoir[:1]).shape[1]
 
-    def _code(self, values: Floats) -> Floats:
-        if self._is_plain:
-            return np.ascontiguousarray(values)
-        given = dict(zip(self.needed, np.ascontiguousarray(values.T), strict=True))
-        coded = np.empty((len(self._columns), len(values)))
-        for out, column in zip(coded, self._columns, strict=True):
-            cells = given[column.source]
+    def _make(self, columns: list[_Column], values: Floats) -> Floats:
+        """Return a row for each of `columns`."""
+        made = np.empty((len(columns), len(values)))
+        for out, column in zip(made, columns, strict=True):
+            cells = values[:, bisect_left(self.needed, column.source)]
             if column.table is not None:
                 translate(cells, column.known, column.table, out)
             elif column.fill is not None:
                 out[:] = np.where(np.isnan(cells), column.fill, cells)
             else:
                 out[:] = cells
-        return np.ascontiguousarray(coded.T)
+        return made
+
+    def _as_numbers(self, values: Floats) -> Floats:
+        return values if self._is_plain else self._make(self._numbers, values).T
 
     def __call__(self, values: Floats) -> Points:
         """Return the points of rows that have the `needed` columns."""
-        return self._embedding(self._code(values))
+        codes = self._make(self._codes, values)
+        return self._embedding(self._as_numbers(values), codes)

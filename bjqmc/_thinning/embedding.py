@@ -139,8 +139,8 @@ def _tuned_signer(
 class Embedding:
     """Turns rows into the points that its `signer` balances, for sets of `size`.
 
-    A row holds the columns that have `weights`, then those of `balance`, then a whole
-    code for each entry of `levels`. That entry has the amplitudes of the codes'
+    A row holds the columns that have `weights`, then those of `balance`. It also has a
+    whole code for each entry of `levels`. That entry has the amplitudes of the codes'
     indicators, where 1 is as heavy as the standard score of a column of weight 1.
     """
 
@@ -155,9 +155,9 @@ class Embedding:
         key: int,
         levels: Sequence[Floats] = (),
     ) -> None:
-        d, self._n_codes = len(weights), len(levels)
+        d = len(weights)
         varying = survey.low < survey.high
-        balance = d + np.flatnonzero(varying[d : len(varying) - len(levels)])
+        balance = d + np.flatnonzero(varying[d:])
         axes = by_importance(weights)[: np.count_nonzero(weights)]
         if method == "paper":
             self._axes = axes
@@ -173,23 +173,22 @@ class Embedding:
         self._scales["share"] = np.square(ranked) * axis_share(ranked)
         levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
         d = len(ranked)
-        scores = self._rescale(survey.reservoir)[:, d : 2 * d].astype(np.float64)
+        points = self._rescale(survey.reservoir, np.empty((0, 0)))
+        scores = points[:, d : 2 * d].astype(np.float64)
         kurtosis = np.square(np.square(scores)).mean(axis=0)
         self.signer = _tuned_signer(ranked, len(balance), levels, kurtosis)
 
-    def _rescale(self, values: Floats) -> Points:
+    def _rescale(self, values: Floats, codes: Floats) -> Points:
         """Return the places, the scores, the ranks, the radius and the codes."""
-        first_code = 3 * len(self._scales) + 1
-        stop = first_code + self._n_codes
-        points = np.empty((len(values), padded_width(stop)), np.float32)
-        rescale(
-            values, self._scales, tuning.EDGE, tuning.BLEND, tuning.SCORE_LIMIT, points
-        )
-        points[:, first_code:stop] = values[:, values.shape[1] - self._n_codes :]
+        width = padded_width(3 * len(self._scales) + 1 + len(codes))
+        points = np.empty((len(values), width), np.float32)
+        limits = tuning.EDGE, tuning.BLEND, tuning.SCORE_LIMIT
+        rescale(values, self._scales, *limits, codes, points)
         return points
 
-    def __call__(self, values: Floats) -> Points:
-        points = self._rescale(values)
+    def __call__(self, values: Floats, codes: Floats) -> Points:
+        """Return the points of the rows of `values`, and the columns of `codes`."""
+        points = self._rescale(values, codes)
         if not isinstance(self.signer, PaperSigner):
             return points
         # The walk is scaled by its longest vector, so it gets the clipped places.

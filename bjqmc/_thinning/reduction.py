@@ -114,25 +114,22 @@ class Reducer:
         rows = np.arange(span.start, span.stop, dtype=np.int64)
         points = self._embedding(values)
         everything = Survivors(span, rows[:0], rows[:0], rows, points, mass, classes)
-        survivors = self._reduce(everything, self._keep(everything), job)
+        survivors = self._shrink(everything, job)
         job.advance(len(span))
         return survivors
 
     def _merge(self, parts: Sequence[Survivors], job: Job) -> Survivors:
         span = range(parts[0].span.start, parts[-1].span.stop)
         _, *fields = zip(*parts, strict=True)
-        merged = Survivors(span, *map(np.concatenate, fields))
-        if len(span) == self._n_rows:  # the last rounding would sort them again
-            return merged
-        return self._reduce(merged, self._keep(merged), job)
+        return self._shrink(Survivors(span, *map(np.concatenate, fields)), job)
 
-    @staticmethod
-    def _keep(survivors: Survivors) -> int:
-        """Return how many rows to leave undecided, so that a merge is chunk-sized."""
-        rows = min(
-            tuning.CHUNK_ROWS, 4 * tuning.CHUNK_VALUES // survivors.points.shape[1]
-        )
-        return max(2**8, rows // tuning.FAN_IN)
+    def _shrink(self, survivors: Survivors, job: Job) -> Survivors:
+        """Leave so few rows undecided that a merge is chunk-sized, if one follows."""
+        if len(survivors.span) == self._n_rows:
+            return survivors
+        width = survivors.points.shape[1]
+        rows = min(tuning.CHUNK_ROWS, 4 * tuning.CHUNK_VALUES // width)
+        return self._reduce(survivors, max(2**8, rows // tuning.FAN_IN), job)
 
     def _reduce(self, survivors: Survivors, keep: int, job: Job) -> Survivors:
         span, chosen, counts, rows, points, mass, classes = survivors
