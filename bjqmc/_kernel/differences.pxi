@@ -19,7 +19,7 @@ cdef class Differences:
     """
 
     cdef Terms terms
-    cdef Py_ssize_t first_score, first_code
+    cdef Py_ssize_t first_score, first_code, last_read
     cdef const float[:, ::1] moments
     cdef const int64_t[::1] starts
     cdef const float[::1] amplitudes
@@ -33,6 +33,9 @@ cdef class Differences:
                  const float[::1] amplitudes):
         self.first_score, self.moments, self.terms = first_score, moments, terms
         self.first_code, self.starts, self.amplitudes = first_code, starts, amplitudes
+        self.last_read = first_score + moments.shape[1] - 1
+        if amplitudes.shape[0]:
+            self.last_read = first_code + starts.shape[0] - 2
         self.first_level = self.first_term = <int>(moments.shape[0] * moments.shape[1])
         if terms is not None:
             self.first_level += terms.size
@@ -44,9 +47,8 @@ cdef class Differences:
     cdef inline void fetch(self, const float *point) noexcept nogil:
         """Ask for a point that is soon to be read: the rows are scattered."""
         prefetch(point + self.first_score)
-        prefetch(point + self.first_score + self.moments.shape[1])
-        if self.amplitudes.shape[0]:
-            prefetch(point + self.first_code)
+        prefetch(point + (self.first_score + self.last_read) // 2)
+        prefetch(point + self.last_read)
 
     cdef void add_moments(self, const float *one, const float *other,
                           float *out) noexcept nogil:
@@ -58,13 +60,18 @@ cdef class Differences:
             for j in range(d):
                 out[d + j] += weights[d + j] * (one[j] - other[j]) * (one[j] + other[j])
 
-    cdef void add_levels(self, const float *codes, float sign,
+    cdef void add_levels(self, const float *one, const float *other,
                          float *out) noexcept nogil:
-        cdef Py_ssize_t j, slot
+        cdef const int64_t *starts = &self.starts[0]
+        cdef const float *amplitudes = &self.amplitudes[0]
+        cdef Py_ssize_t j, plus, minus
         for j in range(self.starts.shape[0] - 1):
-            slot = self.starts[j] + <Py_ssize_t>codes[j]
-            if self.starts[j] <= slot < self.starts[j + 1]:
-                out[slot] += sign * self.amplitudes[slot]
+            plus = starts[j] + <Py_ssize_t>one[j]
+            minus = starts[j] + <Py_ssize_t>other[j]
+            if starts[j] <= plus < starts[j + 1]:
+                out[plus] += amplitudes[plus]
+            if starts[j] <= minus < starts[j + 1]:
+                out[minus] -= amplitudes[minus]
 
     cdef void write(self, const float[:, ::1] points, const int64_t *rows,
                     Py_ssize_t n_pairs, int width, float *out) noexcept nogil:
@@ -94,8 +101,8 @@ cdef class Differences:
                 self.add_moments(one + self.first_score, other + self.first_score,
                                  vector)
             if self.amplitudes.shape[0]:
-                self.add_levels(one + self.first_code, 1, vector + self.first_level)
-                self.add_levels(other + self.first_code, -1, vector + self.first_level)
+                self.add_levels(one + self.first_code, other + self.first_code,
+                                vector + self.first_level)
 
     def __call__(self, const float[:, ::1] points, const int64_t[::1] rows, int width):
         """Return the vectors for the pairs of consecutive `rows`, for tests."""

@@ -1,12 +1,11 @@
-"""The maps from a column's values to places, standard scores and ranks."""
+"""The maps from a column's values to places, ranks and standard scores."""
 
 import numpy as np
 
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
-from libc.string cimport memset
 
-from .cpu cimport active_path
+from .cpu cimport active_path, prefetch
 
 
 cdef extern from "scaling_loops.h" nogil:
@@ -36,7 +35,7 @@ SCALE = np.dtype(
 
 def rescale(const double[:, :] values, scales, double edge, double blend,
             double limit, const double[:, ::1] codes, float[:, ::1] out):
-    """Write the places of `len(scales)` columns, their scores, their ranks, a radius.
+    """Write the places of `len(scales)` columns, their ranks, their scores, a radius.
 
     `scales` has the dtype `SCALE`. With x = unit * values[:, source], held between the
     end knots, the rank starts at `lowest` and has `slopes` between the knots. The
@@ -56,7 +55,6 @@ def rescale(const double[:, :] values, scales, double edge, double blend,
     with nogil:
         while first < n_rows:
             count = min(<Py_ssize_t>TILE, n_rows - first)
-            memset(&out[first, 0], 0, count * width * sizeof(float))
             for i in range(TILE):
                 x[i] = squares[i] = 0
             for j in range(n_columns):
@@ -64,6 +62,10 @@ def rescale(const double[:, :] values, scales, double edge, double blend,
                 source = scale.source
                 for i in range(count):
                     x[i] = values[first + i, source]
+                if first + 2 * TILE <= n_rows:  # ask for a part of the next tile
+                    for i in range(j % 4, TILE, 4):
+                        prefetch(&values[first + TILE + i, source])
+                        prefetch(&out[first + TILE + i, 3 * j])
                 scaling_maps[active_path()].map(scale, x, edge, blend, limit, mapped,
                                                 squares)
                 point = &out[first, j]
@@ -77,6 +79,8 @@ def rescale(const double[:, :] values, scales, double edge, double blend,
                 point[0] = <float>sqrt(squares[i])
                 for j in range(codes.shape[0]):
                     point[1 + j] = <float>codes[j, first + i]
+                for j in range(1 + codes.shape[0], width - 3 * n_columns):
+                    point[j] = 0
             first += TILE
 
 

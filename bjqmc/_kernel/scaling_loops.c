@@ -26,8 +26,8 @@ static void map(const scale_t *restrict scale, const double *restrict values,
         out[i] = (float)(clip(scale->zoom * score, -edge, edge) + blend * ranks[i]);
         score = clip(score, -limit, limit);
         squares[i] += scale->share * score * score;
-        out[TILE + i] = (float)score;
-        out[2 * TILE + i] = (float)ranks[i];
+        out[TILE + i] = (float)ranks[i];
+        out[2 * TILE + i] = (float)score;
     }
 }
 

@@ -15,7 +15,7 @@ typedef struct {
 } scale_t;
 
 typedef struct {
-    /* Map TILE values of a column. Write their places, scores and ranks as three rows
+    /* Map TILE values of a column. Write their places, ranks and scores as three rows
      * of `out`, and add their shares to `squares`. */
     void (*map)(const scale_t *scale, const double *values, double edge, double blend,
                 double limit, float *out, double *squares);

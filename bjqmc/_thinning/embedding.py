@@ -89,7 +89,7 @@ def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
     """Return the radius, then the heaviest products of scores and of ranks."""
     d, share = len(weights), axis_share(weights)
     scores = Family(
-        range(d, 2 * d),
+        range(2 * d, 3 * d),
         weights.tolist(),
         hermite,
         decay=64.0,  # the squares are among the moments
@@ -98,7 +98,7 @@ def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
         max_degree=2,
     )
     ranks = Family(
-        range(2 * d, 3 * d),
+        range(d, 2 * d),
         scores.weights,
         legendre,
         decay=2.0,
@@ -107,8 +107,8 @@ def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
     )
     radius = Family([3 * d], [1.0], hermite, 0, 0, tuning.RADIUS_WEIGHT * share, 1)
     table = heaviest_terms([radius, scores, ranks], EXTRA_TERMS)
-    axes = table["column"] - d
-    products = np.flatnonzero((axes < d) & (table["last"] > 0))
+    axes = table["column"] - 2 * d
+    products = np.flatnonzero((axes >= 0) & (table["last"] > 0))
     others = axes[table["last"][products] - 1]
     table["weight"][products] *= damping[axes[products]] * damping[others]
     return table
@@ -126,10 +126,10 @@ def _tuned_signer(
     means[:n_balance] = sqrt(tuning.BALANCE_WEIGHT)
     squares = sqrt(tuning.SQUARE_WEIGHT * share / 2) * weights * np.square(damping)
     features = Features(
-        first_score=d,
+        first_score=2 * d,
         moments=np.array([means, squares]),
         table=_list_terms(weights, damping),
-        first_rank=2 * d,
+        first_rank=d,
         first_code=3 * d + 1,
         levels=[unit * amplitudes for amplitudes in levels],
     )
@@ -174,12 +174,15 @@ class Embedding:
         levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
         d = len(ranked)
         points = self._rescale(survey.reservoir, np.empty((0, 0)))
-        scores = points[:, d : 2 * d].astype(np.float64)
+        scores = points[:, 2 * d : 3 * d].astype(np.float64)
         kurtosis = np.square(np.square(scores)).mean(axis=0)
         self.signer = _tuned_signer(ranked, len(balance), levels, kurtosis)
 
     def _rescale(self, values: Floats, codes: Floats) -> Points:
-        """Return the places, the scores, the ranks, the radius and the codes."""
+        """Return the places, the ranks, the scores, the radius and the codes.
+
+        Early halvings read only the last three, which so share their cache lines.
+        """
         width = padded_width(3 * len(self._scales) + 1 + len(codes))
         points = np.empty((len(values), width), np.float32)
         limits = tuning.EDGE, tuning.BLEND, tuning.SCORE_LIMIT

@@ -29,6 +29,6 @@ def test_rescale_matches_numpy(order, rng):
     scores = np.clip(7 * (x - 0.125), -3, 3)
     places = np.clip(1.5 * scores, -1.2, 1.2) + 0.1 * ranks
     radius = np.sqrt(scores**2 @ [1, 0.5])
-    expected = np.column_stack([places, scores, ranks, radius, codes.T, np.zeros(77)])
+    expected = np.column_stack([places, ranks, scores, radius, codes.T, np.zeros(77)])
     assert_allclose(out, expected, atol=1e-5)
     assert_array_equal(scaling.column_ranges(values), [values.min(0), values.max(0)])
