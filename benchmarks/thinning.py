@@ -147,6 +147,16 @@ def speed(options: Namespace) -> None:
     header = ["N", "n", "thin (s)", "g=0", "g=2", "twinning"]
     print_table("Peers' time as a ratio to thin's, d = 8", header, table)
 
+    n, table = 64 if options.quick else 256, []
+    for name, load in tqdm(HELD_OUT.items(), leave=False):
+        rows = rng.choice(standardise(load()), n * n)  # the tables are too short
+        calls = {k: partial(THINNERS[k], rows, n, 0) for k in ("thin", "g=0")}
+        ours, fast = best_times([*calls.values()], 15)
+        table.append([name, rows.shape[1], ours, fast / ours])
+    table.append(["geometric mean", "", *geometric_mean([r[2:] for r in table], 0)])
+    header = ["data", "d", "thin (s)", "g=0"]
+    print_table(f"The same for {n * n} rows drawn from each table", header, table)
+
     sizes = [10**4, 10**5] if options.quick else [10**5, 10**6, 10**7]
     rows = rng.random((sizes[-1], 8))
     cases = [(thin, size, 1000) for size in sizes]

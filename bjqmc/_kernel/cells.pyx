@@ -10,6 +10,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from .cpu cimport AHEAD, prefetch
 from .rng cimport scramble
 
 
@@ -207,4 +208,5 @@ def translate(const double[:] cells, const double[::1] known, const double[::1] 
             slot = find(&keys[0], bits, key_of(known[i]))
             keys[slot], entries[slot] = key_of(known[i]), table[i]
         for i in range(cells.shape[0]):
+            prefetch(&cells[min(i + AHEAD, cells.shape[0] - 1)])
             out[i] = entries[find(&keys[0], bits, key_of(cells[i]))]

@@ -43,6 +43,10 @@ cdef extern from "cpu_loops.h" nogil:
     void prefetch "bjqmc_prefetch" (const void *address)
 
 
+cdef enum:
+    AHEAD = 32  # rows between a `prefetch` and the read that it serves
+
+
 cdef int active_path() noexcept nogil
 cdef const loops_t *active_loops() noexcept nogil
 

@@ -5,14 +5,13 @@ import numpy as np
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from .cpu cimport prefetch
+from .cpu cimport AHEAD, prefetch
 from .rng cimport next_uniform, scramble, subkey
 
 cdef enum:
     MAX_AXES = 32  # more than a tree has levels to split
     SAMPLE = 16  # rows from which a node's spread is judged
     WIDE_SAMPLE = 48  # and its widest direction
-    AHEAD = 24  # rows between asking for a point and reading it
 
 MAX_PAIRING_AXES = MAX_AXES
 

@@ -168,6 +168,12 @@ def test_every_set_of_a_partition_is_matched(rng):
     assert_gain(errors, 0.1, 11)
 
 
+def test_odd_sizes_leave_no_rows_unbalanced(rng):
+    rows = standardise(rng.normal(size=(9001, 3)))
+    errors = [rows[thin(rows, 2100, rng=rng)].mean(axis=0) for _ in range(10)]
+    assert_gain(errors, 2100**-0.5, 400)
+
+
 def test_workers_do_not_change_the_tree_of_merges(rng, monkeypatch):
     monkeypatch.setattr(tuning, "CHUNK_ROWS", 300)
     rows = rng.random((150 * 300, 2))
