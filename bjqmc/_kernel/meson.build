@@ -6,6 +6,11 @@ exact_args = cc.get_supported_arguments(
   '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math'
 )
 
+# GCC would copy Cython's helpers into every caller, which slows only the build.
+lean_args = cc.get_supported_arguments(
+  '--param=max-inline-insns-single=30', '--param=max-inline-insns-auto=15'
+)
+
 paths = {'baseline': []}
 can_dispatch = host_machine.cpu_family() == 'x86_64' and cc.links(
   'int main(void) { return __builtin_cpu_supports("avx512f"); }',
@@ -96,7 +101,7 @@ foreach name : modules
   py.extension_module(
     name,
     translated[index],
-    c_args: exact_args + dispatch_args,
+    c_args: exact_args + lean_args + dispatch_args,
     dependencies: npyrandom,
     link_with: loops,
     subdir: 'bjqmc/_kernel',
