@@ -15,8 +15,8 @@ from scipy.stats import qmc
 from uneven import UNEVEN, cliff
 
 from bjqmc import BansalJiang, uniform_design
-from bjqmc._streams.latin import constants, halvings
-from bjqmc._streams.latin.pairs import PairSigner
+from bjqmc._latin import constants, halvings
+from bjqmc._latin.pairs import PairSigner
 
 SUITE = (*HELD_OUT, *UNEVEN)
 DIMENSIONS = (2, 4, 8, 16, 32)

@@ -24,7 +24,7 @@ from tqdm import tqdm
 from uneven import UNEVEN
 
 from bjqmc import BansalJiang
-from bjqmc._streams.sequence import scramble
+from bjqmc._sequence import scramble
 
 PAIR = SOBOL, OURS = SAMPLERS["Sobol"], SAMPLERS["BansalJiang"]
 BOTH = HELD_OUT + UNEVEN

@@ -12,8 +12,8 @@ from scipy.stats import qmc
 from tqdm import tqdm
 
 from bjqmc import BansalJiang
-from bjqmc._kernel import cpu
-from bjqmc._streams.sequence import scramble
+from bjqmc._core import cpu
+from bjqmc._sequence import scramble
 
 
 def _time_both(d: int, n: int, repeats: int) -> list[float]:

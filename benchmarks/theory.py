@@ -12,7 +12,7 @@ from scipy.stats import qmc
 from tqdm import tqdm
 
 from bjqmc import triplet_walk, variation
-from bjqmc._common.jobs import Job
+from bjqmc._core.jobs import Job
 from bjqmc._halving.halver import Halver
 from bjqmc._halving.paper.dyadic import PaperSigner
 from bjqmc._halving.runs import Runs

@@ -9,7 +9,7 @@ from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
 from importlib.util import find_spec
 from os.path import join
 
-_PROBE = f"{__package__}._kernel.cpu"
+_PROBE = f"{__package__}._core.cpu"
 
 
 class InstalledModules:

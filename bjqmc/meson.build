@@ -2,19 +2,20 @@
 # as `sources`. No two modules may share a name.
 folders = [
   '_command',
-  '_common',
+  '_core',
   '_designs',
   '_engine',
   '_halving',
+  '_halving/pairing',
   '_halving/paper',
-  '_halving/tuned',
-  '_kernel',
-  '_streams',
-  '_streams/latin',
-  '_streams/pools',
-  '_streams/sequence',
+  '_latin',
+  '_pools',
+  '_sequence',
   '_tables',
   '_thinning',
+  '_thinning/exchanges',
+  '_thinning/points',
+  '_thinning/signing',
   'variation',
 ]
 
@@ -82,7 +83,7 @@ py.extension_module(
   '_cyutility',
   utility,
   override_options: ['optimization=1'],
-  subdir: 'bjqmc/_kernel',
+  subdir: 'bjqmc/_core',
   install: true,
 )
 
@@ -123,14 +124,14 @@ translated = custom_target(
   input: modules,
   output: translations,
   depend_files: included,
-  command: cython + ['--shared=bjqmc._kernel._cyutility', '-o', '@OUTDIR@', '@INPUT@'],
+  command: cython + ['--shared=bjqmc._core._cyutility', '-o', '@OUTDIR@', '@INPUT@'],
 )
 
 index = 0
 foreach module : modules
   name = fs.stem(module)
   folder = fs.parent(module)
-  headers = include_directories(folder, '_kernel', '_halving')
+  headers = include_directories(folder, '_core', '_halving')
   loops = []
   if fs.exists(folder / name + '_loops.c')
     foreach path, flags : paths

@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._common.arguments import check_integer
-from ._common.extras import missing_extra
-from ._common.types import Floats, Indices, Integer
+from ._core.arguments import check_integer
+from ._core.extras import missing_extra
+from ._core.types import Floats, Indices, Integer
 from ._engine import BansalJiang
 
 try:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from bjqmc._kernel import cpu
+from bjqmc._core import cpu
 
 settings.register_profile(
     "seeded",

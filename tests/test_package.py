@@ -17,13 +17,14 @@ ROOT = Path(__file__).parent.parent
 
 #: A part imports only itself and parts with a lower number.
 LAYERS = {
-    "_common": 0,
-    "_kernel": 0,
+    "_core": 0,
     "_tables": 1,
-    "_halving": 2,
-    "_streams": 3,
-    "_thinning": 3,
-    "variation": 3,
+    "_halving": 1,
+    "_sequence": 2,
+    "_pools": 2,
+    "_thinning": 2,
+    "variation": 2,
+    "_latin": 3,
     "_designs": 4,
     "_engine": 5,
     "_command": 6,
@@ -32,7 +33,7 @@ LAYERS = {
 
 def test_unbuilt_checkout_says_what_to_run():
     done = subprocess.run(
-        [sys.executable, "-S", "-c", "import bjqmc._kernel"],
+        [sys.executable, "-S", "-c", "import bjqmc._core"],
         capture_output=True,
         text=True,
         cwd=ROOT,
@@ -64,7 +65,7 @@ def test_imports_point_down():
         for part in imported_parts(path)
         if part != owner
     }
-    assert ("_streams", "_halving") in imports
+    assert ("_pools", "_halving") in imports
     assert [(a, b) for a, b in imports if LAYERS[a] <= LAYERS[b]] == []
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bjqmc._kernel.rng import derive_key
-from bjqmc._streams.sequence.digits import random_scramble
-from bjqmc._streams.sequence.scramble import STORED_DIMENSIONS, halved_coordinates
-from bjqmc._streams.sequence.search import RowSearch, steady_errors
-from bjqmc._streams.sequence.sobol import direction_numbers
+from bjqmc._core.rng import derive_key
+from bjqmc._sequence.digits import random_scramble
+from bjqmc._sequence.scramble import STORED_DIMENSIONS, halved_coordinates
+from bjqmc._sequence.search import RowSearch, steady_errors
+from bjqmc._sequence.sobol import direction_numbers
 
-PATH = Path(__file__).parent.parent / "bjqmc/_streams/sequence/scrambles.npz"
+PATH = Path(__file__).parent.parent / "bjqmc/_sequence/scrambles.npz"
 
 #: Scrambles for each dimension. An integrand's squared error is the mean over them.
 COUNT = 16

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
-from .._common.types import Floats
+from .._core.types import Floats
 from . import constants
 from .integrands import Integrands
 from .samplers import SAMPLERS, Sampler

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import erf
 
-from .._common.types import Floats
+from .._core.types import Floats
 from .constants import STEEPNESS
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from .._common.extras import import_extra
+from .._core.extras import import_extra
 from .comparison import Result
 from .constants import CURVE_SIZES, SHOWN_POINTS
 from .table import describe

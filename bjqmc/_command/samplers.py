@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
-from .._common.types import Floats
+from .._core.types import Floats
 from .._designs import uniform_design
 from .._designs.constants import MAX_FACTORS, MAX_RUNS, MAX_VALUES
 from .._designs.search import default_work
 from .._engine.engine import BASE_SEED_NAME, BansalJiang
-from .._streams.pools.constants import MAX_SET_SIZE
+from .._pools.constants import MAX_SET_SIZE
 
 
 class Sampler(NamedTuple):

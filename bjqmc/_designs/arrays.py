@@ -10,8 +10,8 @@ from functools import cache
 
 import numpy as np
 
-from .._common.arguments import by_importance
-from .._common.types import Floats, Indices
+from .._core.arguments import by_importance
+from .._core.types import Floats, Indices
 from . import constants
 from .differences import add, difference_table, prime_factors
 from .draws import Draws

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common.arguments import (
+from .._core.arguments import (
     check_axis_weights,
     check_flag,
     check_integer,
@@ -14,9 +14,9 @@ from .._common.arguments import (
     draw_entropy,
     root_key,
 )
-from .._common.jobs import Job
-from .._common.types import Floats, Integer, Seed
-from .._kernel.rng import derive_key
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Integer, Seed
 from . import constants
 from .discrepancy import Discrepancy
 from .draws import Draws

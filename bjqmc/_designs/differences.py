@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 
-from .._common.types import Indices
+from .._core.types import Indices
 
 # The 12 cyclic shifts of this array are a difference table for q = 3.
 _TWELVE = ((0, 0, 0, 0, 1, 1), (2, 0, 1, 2, 1, 0))

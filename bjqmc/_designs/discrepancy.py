@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices
+from .._core.jobs import Job
+from .._core.types import Floats, Indices
 from .swaps import add_rows
 
 #: base, tilt, fold, slope and curve, for each of SciPy's methods.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 
 
 class Draws:

@@ -7,8 +7,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common.arguments import check_integer
-from .._common.types import Floats, Indices
+from .._core.arguments import check_integer
+from .._core.types import Floats, Indices
 from . import constants
 from .discrepancy import SIMILARITIES
 

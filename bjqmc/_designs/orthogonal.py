@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 from . import constants
 from .discrepancy import Discrepancy
 from .search import Search

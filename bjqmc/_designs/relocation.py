@@ -6,7 +6,7 @@ gain more from filling holes in the whole cube.
 
 import numpy as np
 
-from .._common.types import Floats
+from .._core.types import Floats
 from . import constants
 from .search import Search
 from .values import level_numbers

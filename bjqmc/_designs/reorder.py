@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats
-from .._kernel.rng import derive_key
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats
 from . import constants
 from .discrepancy import Discrepancy
 from .search import Design, Search, default_work

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices
+from .._core.jobs import Job
+from .._core.types import Floats, Indices
 from .draws import Draws
 from .values import level_numbers
 

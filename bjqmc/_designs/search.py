@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices
-from .._kernel.rng import derive_key
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Indices
 from . import constants
 from .discrepancy import Discrepancy
 from .swaps import Annealer

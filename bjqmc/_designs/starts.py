@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.arguments import by_importance
-from .._common.jobs import Job
-from .._common.types import Floats, Indices
-from .._kernel.rng import derive_key
-from .._streams.latin.hypercube import fill_hypercube
-from .._streams.sequence.stream import Sequence
+from .._core.arguments import by_importance
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Indices
+from .._latin.hypercube import fill_hypercube
+from .._sequence.stream import Sequence
 from . import constants
 from .arrays import orthogonal_arrays
 from .discrepancy import Discrepancy

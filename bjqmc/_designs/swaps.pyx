@@ -7,8 +7,8 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int8_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
-from .._kernel.cpu cimport active_path
-from .._kernel.rng cimport next_bits, next_uniform, subkey
+from .._core.cpu cimport active_path
+from .._core.rng cimport next_bits, next_uniform, subkey
 
 
 cdef extern from "swaps_loops.h" nogil:

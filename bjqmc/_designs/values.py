@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 
 
 def level_numbers(values: Floats, levels: "int | Indices") -> Indices:

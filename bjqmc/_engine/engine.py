@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import qmc
 
-from .._common.arguments import check_integer, check_workers, draw_entropy
-from .._common.jobs import Job
-from .._common.types import Floats, Integer, Seed
+from .._core.arguments import check_integer, check_workers, draw_entropy
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Integer, Seed
 from .._designs import reorder_columns
-from .._kernel.rng import derive_key
-from .._streams.latin.stream import check_hypercube
+from .._latin.stream import check_hypercube
 from .integers import integer_range, to_integers
 from .locks import ForkSafeLock
 from .options import (

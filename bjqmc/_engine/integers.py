@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._common.types import Floats
+from .._core.types import Floats
 
 Integers = NDArray[np.int64]
 

@@ -5,17 +5,17 @@ from typing import Literal, TypeAlias, TypedDict, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common.arguments import (
+from .._core.arguments import (
     check_axis_weights,
     check_flag,
     check_integer,
     check_method,
     root_key,
 )
-from .._common.jobs import progress_bar_class
-from .._streams.latin.stream import LatinSets, check_hypercube
-from .._streams.pools.stream import Pools, check_pool
-from .._streams.sequence.stream import Sequence, fixed_sequence
+from .._core.jobs import progress_bar_class
+from .._latin.stream import LatinSets, check_hypercube
+from .._pools.stream import Pools, check_pool
+from .._sequence.stream import Sequence, fixed_sequence
 
 MAXDIM = 21_201
 

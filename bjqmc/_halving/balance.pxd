@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t
 
-from .._kernel.rng cimport Stream
+from .._core.rng cimport Stream
 from .dense cimport search_t
 
 

@@ -11,11 +11,11 @@ from libc.math cimport sqrt
 from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy, memset
 
-from .._kernel.cpu cimport pad
-from .._kernel.rng cimport Stream, next_sign, next_uniform, subkey
+from .._core.cpu cimport pad
+from .._core.rng cimport Stream, next_sign, next_uniform, subkey
 from .dense cimport MAX_BATCH, active_loops, loops_t
 from .terms cimport Terms, floats
-from .walk cimport start_walks, step
+from .paper.walk cimport start_walks, step
 
 
 cdef inline float *take(float **cursor, Py_ssize_t count) noexcept:

@@ -3,7 +3,7 @@
 dense_loops.h states what each one does. They are linked once, into this module.
 """
 
-from .._kernel.cpu cimport active_path
+from .._core.cpu cimport active_path
 
 
 cdef const loops_t *active_loops() noexcept nogil:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.types import FeatureTable
+from .._core.types import FeatureTable
 from .terms import TERM
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices, Points, Signs
-from .._kernel.rng import derive_key
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Indices, Points, Signs
 from . import constants
 from .rounding import find_odd, move_forward, round_pivotal, trade
 from .runs import Runs, cut_tasks

@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport floor
 from libc.stdint cimport int8_t, int64_t, uint64_t
 
-from .._kernel.rng cimport next_uniform
+from .._core.rng cimport next_uniform
 
 
 def round_pivotal(double[::1] mass, const int64_t[::1] bounds, uint64_t key):

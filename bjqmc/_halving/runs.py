@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from .._common.types import Indices
-from .._kernel.rng import derive_key
+from .._core.rng import derive_key
+from .._core.types import Indices
 
 
 @dataclass(frozen=True)

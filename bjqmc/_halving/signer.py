@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices, Points, Signs
+from .._core.jobs import Job
+from .._core.types import Floats, Indices, Points, Signs
 from . import constants
-from .pairing import sort_neighbours
+from .pairing.trees import sort_neighbours
 from .runs import Runs
 
 

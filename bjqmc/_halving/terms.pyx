@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.stdint cimport int64_t, uintptr_t
 
-from .._kernel.cpu cimport LANES, pad, prefetch
+from .._core.cpu cimport LANES, pad, prefetch
 from .dense cimport active_loops
 
 TERM = np.dtype(

@@ -23,7 +23,7 @@ from uuid import UUID
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.types import Floats
+from .._core.types import Floats
 from .constants import MAX_DEPTH
 from .hashing import hash_texts, hash_views, read_objects
 

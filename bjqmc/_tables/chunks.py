@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.jobs import Job
-from .._common.types import Floats
+from .._core.jobs import Job
+from .._core.types import Floats
 
 #: A chunk has at most this many rows and values, which bounds the memory. `FAN_IN`
 #: results are merged at a time. Changing one of these changes the result for a seed.

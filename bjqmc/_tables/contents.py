@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._common.types import Indices
+from .._core.types import Indices
 from .cells import is_a, is_empty, simplify
 from .constants import FEW_NUMBERS, MIN_ROWS, MOSTLY_DISTINCT, SAMPLE_ROWS
 from .doubts import Doubt

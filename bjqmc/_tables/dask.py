@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._common.extras import import_extra
-from .._common.jobs import Job, progress_bar_class
-from .._common.types import Floats
+from .._core.extras import import_extra
+from .._core.jobs import Job, progress_bar_class
+from .._core.types import Floats
 from .cells import is_a
 from .chunks import Arrays, Block, Chunks, Merge, Result, Start, fold
 from .columns import Columns, check_shape

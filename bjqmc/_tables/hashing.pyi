@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 
 def hash_texts(data: NDArray[np.uint8], offsets: Indices) -> Floats: ...
 def hash_views(capsule: object, cells: Floats) -> bool: ...

@@ -10,8 +10,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from .._kernel.cpu cimport AHEAD, prefetch
-from .._kernel.rng cimport scramble
+from .._core.cpu cimport AHEAD, prefetch
+from .._core.rng cimport scramble
 
 
 cdef extern from "Python.h":

@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._common.types import Floats
+from .._core.types import Floats
 from .constants import MAX_MAPPED_BYTES
 from .contents import doubt_contents
 from .dask import LazyTable, is_dask, measure

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 from . import chunks
 from .cells import read_cells
 from .constants import FEW_NUMBERS, MIN_ROWS, MIN_STRATUM, MOSTLY_ALONE, SAMPLE_LABELS

@@ -6,8 +6,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._common.arguments import check_axis_weights
-from .._common.types import Floats
+from .._core.arguments import check_axis_weights
+from .._core.types import Floats
 from .cells import is_a
 from .dask import is_dask
 from .doubts import listed, warn

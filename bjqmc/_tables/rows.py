@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices
+from .._core.jobs import Job
+from .._core.types import Floats, Indices
 from .chunks import Arrays, Block, Chunks, Merge, Result, Start
 from .dask import DaskChunks, LazyTable
 from .labels import Codes

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._common.types import Floats
+from .._core.types import Floats
 from .cells import is_a
 from .chunks import Block
 from .constants import PASS_TOLERANCE

@@ -11,7 +11,7 @@ from typing import Any, Literal, NoReturn, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 from .cells import is_a, is_categorical, is_empty, read_cells
 from .columns import Stored, find_columns
 from .constants import SCAN_ROWS

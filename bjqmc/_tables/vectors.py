@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._common.types import Floats
+from .._core.types import Floats
 from .cells import EMPTY, is_a, is_empty, read_cells
 from .constants import MAX_DEPTH
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common.arguments import (
+from .._core.arguments import (
     check_flag,
     check_integer,
     check_method,
@@ -14,17 +14,17 @@ from .._common.arguments import (
     draw_entropy,
     root_key,
 )
-from .._common.jobs import Job
-from .._common.types import Indices, Integer, Method, Seed
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Indices, Integer, Method, Seed
 from .._halving.halver import Halver
-from .._halving.lottery import choose_halver
-from .._kernel.rng import derive_key
 from .._tables.inputs import open_rows
 from .._tables.rows import Rows
 from .constants import TYPICAL_SIZE
+from .exchanges.lottery import choose_halver
 from .groups import check_groups, split_groups
 from .order import order_rows
-from .passes import embed_rows, fit_embedding, survey_rows
+from .points.passes import embed_rows, fit_embedding, survey_rows
 from .reduction import Reducer, capped_chances
 from .sets import check_classes, split_rows
 from .sizes import read_sizes, settle_sizes

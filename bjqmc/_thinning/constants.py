@@ -2,7 +2,7 @@
 
 None of them affects a guarantee. Changing one changes the result for a seed.
 Weights are squared ones, shared among the columns, and in the units of the similarity
-in `_halving/constants.py`.
+in `signing/` and `exchanges/`.
 """
 
 #: A column's spread is measured with its values clipped at `TAME` times that spread, so

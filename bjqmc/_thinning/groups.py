@@ -18,17 +18,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices, Points
-from .._halving.constants import LOTTERY_ROWS, MAX_COUNTS, PATIENCE
-from .._halving.exchange import Exchange, Lottery, inner_products
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Indices, Points
 from .._halving.halver import Halver, count_digits
-from .._halving.lottery import cool
-from .._halving.portions import even_out, portions, shuffled
 from .._halving.rounding import round_pivotal
-from .._halving.stratified import Strata, single_labels
-from .._kernel.rng import derive_key
 from . import constants
+from .exchanges.constants import LOTTERY_ROWS, MAX_COUNTS, PATIENCE
+from .exchanges.exchange import Exchange, Lottery, inner_products
+from .exchanges.lottery import cool
+from .exchanges.portions import even_out, portions, shuffled
+from .exchanges.stratified import Strata, single_labels
 from .sets import bisections, find_tiers
 
 _ROWS = 2**13  # whose features are held at once

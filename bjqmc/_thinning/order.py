@@ -7,9 +7,9 @@ has exact chances, so each row is equally likely at each place.
 
 import numpy as np
 
-from .._common.types import Indices
+from .._core.rng import derive_key
+from .._core.types import Indices
 from .._halving.halver import Halver, Sets
-from .._kernel.rng import derive_key
 from .constants import CAREFUL_ROWS, MIN_STAKE
 
 _FIRST_PART = 2**5  # so small that it is ordered whole

@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.jobs import Job
-from .._common.types import Floats, Indices, Points
+from .._core.jobs import Job
+from .._core.rng import derive_key
+from .._core.types import Floats, Indices, Points
 from .._halving.halver import Halver, count_digits
-from .._halving.lottery import choose_halver
 from .._halving.runs import Runs
-from .._halving.stratified import Labels, Strata
-from .._kernel.rng import derive_key
 from .._tables import chunks
 from .._tables.chunks import Block
 from .._tables.rows import Rows
 from . import constants
-from .coding import CodedEmbedding
+from .exchanges.lottery import choose_halver
+from .exchanges.stratified import Labels, Strata
+from .points.coding import CodedEmbedding
+from .points.survey import Survey
 from .room import NO_ROOM, Room, find_caps, find_room, pool_room, round_to_caps
-from .survey import Survey
 
 _REPEATS = 2**20  # positions written by one call
 _FEWEST = 2**8  # rows that a chunk leaves undecided

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._common.types import Floats, Indices
+from .._core.types import Floats, Indices
 from .._halving.halver import Halver
 from .._halving.runs import Runs
 

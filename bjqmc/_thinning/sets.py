@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._common.types import Indices
-from .._halving.constants import MAX_COUNTS
+from .._core.rng import derive_key
+from .._core.types import Indices
 from .._halving.halver import Halver, Sets
-from .._halving.lottery import LotteryHalver
 from .._halving.rounding import TableRounder
-from .._halving.stratified import Strata, StratifiedHalver
-from .._kernel.rng import derive_key
+from .exchanges.constants import MAX_COUNTS
+from .exchanges.lottery import LotteryHalver
+from .exchanges.stratified import Strata, StratifiedHalver
 
 _CALL_WORK = 2**22  # classes times squared tiers that one kernel call rounds
 

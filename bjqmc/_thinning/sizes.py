@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._common.arguments import check_integer
-from .._common.types import Indices
+from .._core.arguments import check_integer
+from .._core.types import Indices
 
 
 def read_sizes(n_sets: Any) -> tuple[int, list[int] | None]:

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from .._common.types import Floats, Indices
-from .._halving.stratified import Labels, Strata
+from .._core.types import Floats, Indices
 from .._tables.labels import Codes
+from .exchanges.stratified import Labels, Strata
 
 MAX_LABELS = 2**12  # of a matrix; a column that is not yes/no has one for each level
 _MOST = 2**62

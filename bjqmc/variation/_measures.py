@@ -10,7 +10,7 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from .._common.types import Floats
+from .._core.types import Floats
 from ._refinement import MAX_DIMENSION, Integrand, Seminorm, refine
 
 

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common.types import Floats
+from .._core.types import Floats
 
 Depths = tuple[int, ...]
 

@@ -17,7 +17,7 @@ from bjqmc._command.comparison import Comparison, Estimate
 from bjqmc._command.integrands import Integrands
 from bjqmc._command.table import format_table
 from bjqmc._designs.inputs import check_size
-from bjqmc._streams.pools.stream import check_pool
+from bjqmc._pools.stream import check_pool
 
 ROOT = Path(__file__).parents[2]
 SCRIPT = shutil.which("bjqmc", path=sysconfig.get_path("scripts"))

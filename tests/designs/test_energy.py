@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import qmc
 
-from bjqmc._common.jobs import Job
+from bjqmc._core.jobs import Job
 from bjqmc._designs import relocation
 from bjqmc._designs.discrepancy import Discrepancy
 from bjqmc._designs.search import Design, Search

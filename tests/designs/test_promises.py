@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang, uniform_design
-from bjqmc._common import jobs
+from bjqmc._core import jobs
 from bjqmc._designs import constants, search
 
 METHODS = ["CD", "WD", "MD", "L2-star"]

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import qmc
 
 from bjqmc import uniform_design
-from bjqmc._common.jobs import Job
+from bjqmc._core.jobs import Job
 from bjqmc._designs import constants, design, search, starts
 from bjqmc._designs.discrepancy import Discrepancy
 

@@ -18,8 +18,8 @@ from helpers import MODES, run_python
 from numpy.testing import assert_array_equal
 
 from bjqmc import BansalJiang
-from bjqmc._common import jobs
-from bjqmc._streams.sequence import stream
+from bjqmc._core import jobs
+from bjqmc._sequence import stream
 
 CAPPED = """
 import resource

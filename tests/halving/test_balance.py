@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from bjqmc._core.rng import Stream, derive_key
 from bjqmc._halving import balance
 from bjqmc._halving.terms import TERM, Terms
-from bjqmc._kernel.rng import Stream, derive_key
 
 IDENTITY = Terms(np.array([(k, 0, 0, 1, 0, 1) for k in range(32)], TERM))
 

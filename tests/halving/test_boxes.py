@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
 from bjqmc import triplet_walk
+from bjqmc._core import cpu
 from bjqmc._halving.paper.boxes import GramWalk, ListedWalk
-from bjqmc._kernel import cpu
 
 both_forms = pytest.mark.parametrize("form", [ListedWalk, GramWalk])
 

@@ -7,9 +7,9 @@ from helpers import FALSE_ALARM, assert_gain
 from scipy import stats
 
 from bjqmc import BansalJiang, partition, thin
+from bjqmc._core.rng import Stream
 from bjqmc._halving.paper.boxes import GramWalk
 from bjqmc._halving.paper.dyadic import PaperSigner
-from bjqmc._kernel.rng import Stream
 
 
 @pytest.mark.parametrize("d", [1, 2, 3, 4, 8, 100, 2048, 21201])

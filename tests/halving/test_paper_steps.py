@@ -13,16 +13,16 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 from bjqmc import BansalJiang, partition
+from bjqmc._core.rng import Stream, derive_key
 from bjqmc._halving.paper.boxes import GramWalk, ListedWalk
 from bjqmc._halving.paper.dyadic import PaperSigner
-from bjqmc._kernel.rng import Stream, derive_key
 
 
 @pytest.fixture
 def arbitrary_pairs(monkeypatch):
     monkeypatch.setattr(PaperSigner, "pair", lambda *arguments: None)
     monkeypatch.setattr(PaperSigner, "pair_again", lambda *arguments: None)
-    monkeypatch.setattr("bjqmc._streams.pools.constants.MAX_CUTS", 0)
+    monkeypatch.setattr("bjqmc._pools.constants.MAX_CUTS", 0)
 
 
 def halve(rows, trials, rng, **options):

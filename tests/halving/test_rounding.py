@@ -4,8 +4,8 @@ import numpy as np
 from helpers import assert_binomial
 from numpy.testing import assert_array_equal
 
+from bjqmc._core.rng import derive_key
 from bjqmc._halving import rounding
-from bjqmc._kernel.rng import derive_key
 
 
 def test_pivotal_rounding_keeps_sums_and_means(seed):

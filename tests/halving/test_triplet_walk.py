@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
 from bjqmc import triplet_walk
-from bjqmc._halving import walk
-from bjqmc._kernel.rng import Stream
+from bjqmc._core.rng import Stream
+from bjqmc._halving.paper import walk
 
 
 def law_of_moves(z, norm2):
@@ -146,6 +146,6 @@ def test_blocks_do_not_matter(rng, monkeypatch, balanced):
     vectors[100:120] = 0
     vectors *= 2.0**-700
     expected = triplet_walk(vectors, balanced=balanced, rng=0)
-    monkeypatch.setattr("bjqmc._halving.vectors._BLOCK_ENTRIES", 8)
+    monkeypatch.setattr("bjqmc._vectors._BLOCK_ENTRIES", 8)
     for form in (vectors, sparse.csr_array(vectors)):
         assert_array_equal(triplet_walk(form, balanced=balanced, rng=0), expected)

@@ -7,8 +7,8 @@ from helpers import FALSE_ALARM
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse, stats
 
-from bjqmc._halving import walk
-from bjqmc._kernel.rng import Stream, derive_key
+from bjqmc._core.rng import Stream, derive_key
+from bjqmc._halving.paper import walk
 
 pytestmark = pytest.mark.usefixtures("cpu_path")
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 from shares import normal_rows, use_small_chunks
 
 from bjqmc import balanced_order, partition, thin
-from bjqmc._kernel import cpu
+from bjqmc._core import cpu
 
 
 def test_results_do_not_depend_on_workers_or_the_cpu(rng, monkeypatch):

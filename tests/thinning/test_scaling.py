@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from bjqmc._thinning import scaling
+from bjqmc._thinning.points import scaling
 
 pytestmark = pytest.mark.usefixtures("cpu_path")
 

@@ -15,10 +15,10 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from bjqmc import thin
-from bjqmc._halving import constants as halving
-from bjqmc._halving.constants import SIMILARITY, WIDE_SIMILARITY
-from bjqmc._halving.tuned import nearby
-from bjqmc._thinning import components, constants, embedding
+from bjqmc._thinning import constants
+from bjqmc._thinning.points import components, embedding
+from bjqmc._thinning.signing import nearby
+from bjqmc._thinning.signing.constants import SIMILARITY, WIDE_SIMILARITY
 
 COUNT = 1024
 

@@ -23,12 +23,12 @@ from shares import (
 )
 
 from bjqmc import partition, thin
-from bjqmc._common.jobs import Job
+from bjqmc._core.jobs import Job
+from bjqmc._core.rng import derive_key
+from bjqmc._halving.cube import CubeSigner
 from bjqmc._halving.halver import Sets
-from bjqmc._halving.stratified import StratifiedHalver, list_members
-from bjqmc._halving.tuned.cube import CubeSigner
-from bjqmc._kernel.rng import derive_key
 from bjqmc._tables.inputs import open_rows
+from bjqmc._thinning.exchanges.stratified import StratifiedHalver, list_members
 from bjqmc._thinning.reduction import capped_chances
 from bjqmc._thinning.strata import find_strata
 
@@ -170,8 +170,10 @@ def test_a_search_cannot_favour_a_set(seed):
 
 
 def test_shares_of_few_rows_do_not_rest_on_a_search(rng, monkeypatch):
-    monkeypatch.setattr("bjqmc._halving.stratified.even_out", lambda *_: None)
-    monkeypatch.setattr("bjqmc._halving.lottery.cool", lambda *_: None)
+    monkeypatch.setattr(
+        "bjqmc._thinning.exchanges.stratified.even_out", lambda *_: None
+    )
+    monkeypatch.setattr("bjqmc._thinning.exchanges.lottery.cool", lambda *_: None)
     classes = rng.integers(0, 9, 120)
     for part in partition(normal_rows(rng, 120), 4, stratify=classes, rng=rng):
         assert_shares(classes, part, 1 / 4)

@@ -6,11 +6,11 @@ from helpers import assert_binomial
 from numpy.testing import assert_allclose, assert_array_equal
 
 from bjqmc import thin
-from bjqmc._common.jobs import Job
+from bjqmc._core.jobs import Job
 from bjqmc._tables import chunks
 from bjqmc._tables.inputs import open_rows
 from bjqmc._thinning import constants
-from bjqmc._thinning.passes import fit_embedding, survey_rows
+from bjqmc._thinning.points.passes import fit_embedding, survey_rows
 
 COUNT = 20_000
 

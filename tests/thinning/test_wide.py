@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 
 from bjqmc import balanced_order, partition, thin
 from bjqmc._tables import chunks
-from bjqmc._thinning.components import is_wide, principal_axes
+from bjqmc._thinning.points.components import is_wide, principal_axes
 
 COUNT = 1024
 RANDOM_RMSE = np.sqrt(1 / 256 - 1 / COUNT)

@@ -13,9 +13,9 @@ from libc.math cimport sqrt
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
 
-from ..._kernel.cpu cimport active_path, pad, prefetch
-from ..._kernel.rng cimport Stream, next_sign, subkey
-from ..walk cimport start_walks, step_sparse
+from ..._core.cpu cimport active_path, pad, prefetch
+from ..._core.rng cimport Stream, next_sign, subkey
+from .walk cimport start_walks, step_sparse
 
 
 cdef extern from "boxes_loops.h" nogil:

@@ -7,9 +7,9 @@ from math import ceil, isqrt
 
 import numpy as np
 
-from ..._common.numbers import power_of_two
-from ..._common.types import Floats, Indices, Points, Signs
-from ..._kernel.rng import Stream
+from ..._core.numbers import power_of_two
+from ..._core.rng import Stream
+from ..._core.types import Floats, Indices, Points, Signs
 from ..runs import Runs
 from ..signer import Signer
 from .boxes import BoxWalk, GramWalk, ListedWalk

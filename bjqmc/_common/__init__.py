@@ -1,1 +1,0 @@
-"""What every part may use: argument checks, jobs, extras and types."""

@@ -1,0 +1,1 @@
+"""What every part needs: argument checks, threads, warnings, random bits, CPU paths."""

@@ -1,0 +1,1 @@
+"""Pairs of near neighbours, which a halving then signs."""

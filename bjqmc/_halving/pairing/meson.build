@@ -1,0 +1,6 @@
+sources = [
+  'matching.pxi',
+  'neighbours.pyx',
+  'neighbours_loops.c',
+  'neighbours_loops.h',
+]

@@ -1,1 +1,0 @@
-"""Our ways to sign pairs: of uniform points, and of users' rows."""

@@ -1,0 +1,3 @@
+sources = [
+  'zorder.pyx',
+]

@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from ..._common.types import Floats
-
-def random_order(n: int, key: int) -> NDArray[np.int32]: ...
-def write_values(
-    order: NDArray[np.int32], values: Floats, centred: bool, key: int
-) -> None: ...

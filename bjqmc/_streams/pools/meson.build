@@ -1,1 +1,0 @@
-sources = ['zorder.pyx']

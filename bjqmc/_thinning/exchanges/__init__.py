@@ -1,0 +1,1 @@
+"""Searches that make sets alike by exchanging their rows."""

@@ -1,0 +1,111 @@
+"""Sets of few rows that are alike, and yet drawn from very many splits.
+
+With few rows, a search for the best split finds the same one for every seed, and a
+randomisation test has nothing to compare it with. So here rows are swapped at random,
+at a temperature that says how much less alike a swap may make the sets. It falls only
+so far that many rows can still be swapped. The sets are shuffled at the end,
+which keeps every chance exact.
+"""
+
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from ..._core.jobs import Job
+from ..._core.rng import derive_key
+from ..._core.types import Floats, Indices, Points, Signs
+from ..._halving.halver import Halver
+from ..._halving.paper.dyadic import PaperSigner
+from ..._halving.runs import Runs
+from ..._halving.signer import Signer
+from . import constants
+from .exchange import Lottery, inner_products
+from .portions import shuffled
+from .stratified import Strata, StratifiedHalver, list_members
+
+
+def _cap(features: Floats) -> Floats:
+    """Return the features less their medians, with their wild values cut down."""
+    centred = features - np.median(features, axis=0)
+    squares = np.sort(np.square(centred), axis=0)
+    # The bulk leaves out the largest tenth of the values that are not 0.
+    bulk = len(squares) - 1 - np.count_nonzero(squares, axis=0) // 10
+    sums = squares.cumsum(axis=0)[bulk, np.arange(len(bulk))]
+    cap = constants.FEATURE_CAP * np.sqrt(sums)
+    capped: Floats = centred.clip(-cap, cap)
+    return capped
+
+
+def _compare_rows(signer: Signer, points: Points) -> Floats:
+    """Return the similarity of each two rows, by their features and their distance."""
+    most = constants.LOTTERY_FEATURES
+    features = _cap(signer.features(points, most).astype(np.float64))
+    scales = signer.weights[:most]
+    places = points[:, : len(scales)] * (scales / sqrt(np.square(scales).sum() or 1))
+    products = inner_products(np.ascontiguousarray(places.T))
+    lengths = products.diagonal()
+    squares = np.maximum(lengths[:, None] + lengths - 2 * products, 0)
+    bell = 1 / np.square(np.square(1 + constants.BELL_SHARPNESS * squares))
+    distances = np.sqrt(squares + np.square(constants.BLUR / len(points)))
+    similarity: Floats = (
+        inner_products(np.ascontiguousarray(features.T))
+        + constants.LINEAR_WEIGHT * products
+        + constants.BELL_WEIGHT * bell
+        - constants.DISTANCE_WEIGHT * distances
+    )
+    return similarity
+
+
+def cool(
+    lottery: Lottery, temperature: float, moves: int, stake: float, job: Job
+) -> None:
+    """Lower the `temperature`, and hold it where a sweep makes so many `moves`."""
+    # Strata can leave an item no partner at any temperature. Those do not count.
+    movable = (lottery.sweep(np.inf) + lottery.sweep(np.inf)) / 2
+    wanted = min(moves, constants.MOBILITY * movable)
+    sweeps = max(constants.MIN_LOTTERY_SWEEPS, int(constants.LOTTERY_SWEEPS * stake))
+    for _ in range(sweeps if movable else 0):
+        job.check()
+        moved = min(movable, lottery.sweep(temperature))
+        temperature *= 1 + (wanted - moved) / movable
+
+
+@dataclass(frozen=True)
+class LotteryHalver(StratifiedHalver):
+    """A halver that draws its halves by lottery. Without strata there is one class."""
+
+    similarity: Floats  # of each two points, from `_compare_rows`
+
+    def draw(self, rows: Indices, n_sets: int, key: int, stake: float = 1.0) -> Indices:
+        """Return a matrix with the positions in `rows` of `n_sets` sets of one size.
+
+        Each class's counts in the sets differ by one at most.
+        """
+        order = shuffled(len(rows), derive_key(key, 0))
+        order = order[np.argsort(self.sure_classes[rows[order]], kind="stable")]
+        rows, sets = rows[order], np.arange(len(rows), dtype=np.int64) % n_sets
+        exchange = self._start_exchange(rows, sets, derive_key(key, 1), stake)
+        similarity = self.similarity.take(rows, 0).take(rows, 1)
+        variance = max(0.0, similarity.diagonal().mean() - similarity.mean())
+        lottery = Lottery(exchange, similarity, True)
+        cool(lottery, variance, constants.ROW_MOVES, stake, self.job)
+        return order[list_members(sets, derive_key(key, 2))]
+
+    def _halve(
+        self, runs: Runs, is_paired: bool, is_last: bool
+    ) -> tuple[Indices, Signs]:
+        is_crowd = len(runs.rows) > constants.CROWD * len(self.points)
+        if not (is_crowd and is_last and len(runs.bounds) == 2):
+            return super()._halve(runs, is_paired, is_last)
+        order = self.draw(runs.rows, 2, runs.key, runs.stake).T.ravel()
+        return order, np.ones(len(order) // 2, np.int8)
+
+
+def choose_halver(plain: Halver, strata: Strata | None) -> Halver:
+    """Return a halver of the same points that suits their number and their strata."""
+    parts, count = (plain.signer, plain.points, plain.job), len(plain.points)
+    if count <= constants.LOTTERY_ROWS and not isinstance(plain.signer, PaperSigner):
+        strata = strata or Strata(np.zeros(count, np.int64), None)
+        return LotteryHalver(*parts, *strata, _compare_rows(plain.signer, plain.points))
+    return StratifiedHalver(*parts, *strata) if strata else plain

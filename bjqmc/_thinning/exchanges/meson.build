@@ -1,0 +1,3 @@
+sources = [
+  'exchange.pyx',
+]

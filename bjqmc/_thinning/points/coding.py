@@ -1,0 +1,240 @@
+"""Text and empty cells as the finite columns that the embedding takes.
+
+A column with levels gives up to three columns:
+
+- its numbers, if it has any, with their median in the other cells;
+- a *place* for each level, so that rows of one level tend to be paired, and levels
+  are balanced jointly with the other columns;
+- the level's code, for which the signer balances one indicator for each level.
+
+Only levels that can be balanced get a code. The other rows share one, so an identifier
+gives no column at all. Nothing here affects any row's chance.
+"""
+
+from bisect import bisect_left
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.types import Floats, Indices, Method, Points
+from ..._tables.cells import is_empty
+from ..._tables.hashing import translate
+from .. import constants
+from ..signing.wide import WideSigner
+from .components import is_wide
+from .embedding import Embedding
+from .survey import Survey
+
+_NONE = np.empty(0)
+
+
+class _Levels(NamedTuple):
+    """The levels of one column that have codes, the commonest first."""
+
+    cells: Floats
+    shares: Floats
+    has_numbers: bool  # whether the column is balanced as numbers too
+
+
+class _Column(NamedTuple):
+    """A column for the embedding, made from the column `source`.
+
+    With a `table`, the cell `known[k]` becomes `table[k]`, and any other its last
+    entry. Without one, numbers stay, and other cells become `fill`.
+    """
+
+    source: int
+    weight: float = 0.0
+    known: Floats = _NONE
+    table: Floats | None = None
+    fill: float | None = None
+
+
+def _count_values(rows: Floats) -> Indices:
+    """Return how many distinct numbers each row has, or 1 if it has none."""
+    ordered = np.sort(np.ascontiguousarray(rows))  # with NaN last
+    counts: Indices = 1 + (ordered[:, 1:] > ordered[:, :-1]).sum(axis=1)
+    return counts
+
+
+def _useful_levels(
+    survey: Survey, column: int, by_value: bool, size: int
+) -> tuple[Floats, Floats]:
+    """Return cells and their shares. With `by_value`, numbers are among them."""
+    cells, counts, masses = survey.tallies.get(column, [_NONE] * 3)
+    shares = masses / survey.relative_weight
+    if by_value:
+        sample = survey.reservoir[:, column]
+        values, seen = np.unique(sample[~np.isnan(sample)], return_counts=True)
+        cells, counts = np.append(cells, values), np.append(counts, seen)
+        shares = np.append(shares, seen / len(sample))
+    order = np.argsort(-shares, kind="stable")
+    is_useful = (counts > 1) & (shares * size >= constants.MIN_EXPECTED)
+    order = order[is_useful[order]][: constants.MAX_LEVELS]
+    return cells[order], shares[order]
+
+
+def _places(levels: _Levels) -> tuple[Floats, float]:
+    """Return the place of each code, and the weight that the places deserve."""
+    shares = np.append(levels.shares, max(0.0, 1 - levels.shares.sum()))
+    if levels.has_numbers:
+        # Numbers have a column of their own, so this one only tells them from the rest.
+        places = np.append(np.isnan(levels.cells), False).astype(np.float64)
+        shares = np.bincount(places.astype(np.int64), shares).astype(np.float64)
+        alike = same = np.square(shares).sum()
+    else:
+        places = np.cumsum(shares) - shares / 2
+        same, alike = np.square(shares).sum(), np.square(levels.shares).sum()
+    # Two random rows have the same place with chance `same`, and the same coded level
+    # with chance `alike`. Places say little if the first is high or the second is low.
+    worth = max(0, min(1, 2 * (1 - same), 4 * alike))
+    return places, constants.PLACE_WEIGHT * sqrt(worth)
+
+
+def _amplitudes(found: dict[int, _Levels], weights: Floats) -> dict[int, Floats]:
+    """Return the weights of the indicators of the levels that matter most."""
+    if not found:
+        return {}
+    amplitudes = {}
+    for column, (cells, shares, has_numbers) in found.items():
+        is_number = np.isfinite(cells) & has_numbers
+        kinds = np.where(is_number, constants.NUMBER_WEIGHT, constants.LEVEL_WEIGHT)
+        kinds[is_empty(cells)] = constants.EMPTY_WEIGHT
+        amplitudes[column] = weights[column] * kinds / np.sqrt(np.sqrt(shares))
+    # A column can only keep the indicators of its first few codes. So a level is worth
+    # as much as the best one that comes after it.
+    worth = [
+        np.maximum.accumulate((amplitudes[j] * np.sqrt(found[j].shares))[::-1])[::-1]
+        for j in found
+    ]
+    best = np.argsort(-np.concatenate(worth), kind="stable")[: constants.MAX_INDICATORS]
+    owners = np.repeat(list(found), [*map(len, worth)])[best]
+    columns, counts = np.unique(owners, return_counts=True)
+    return {j: amplitudes[j][:k] for j, k in zip(columns.tolist(), counts, strict=True)}
+
+
+def _plan(
+    survey: Survey,
+    weights: Floats,
+    categorical: NDArray[np.bool_],
+    size: int,
+    wide: bool,
+) -> tuple[list[_Column], list[_Column], list[Floats]]:
+    """Return the columns with weights, those with codes, and the codes' amplitudes."""
+    d = len(weights)
+    sample = survey.reservoir[:, :d]
+    few = constants.FEW_VALUES
+    n_values = _count_values(sample[: 2 * few].T)  # enough rows for most columns
+    n_values[n_values <= few] = _count_values(sample.T[n_values <= few])
+    is_nominal = categorical & (n_values > few)
+    has_few = (n_values > 2) & (n_values <= few)
+    if wide and has_few.sum() > constants.MAX_FEW_COLUMNS:
+        has_few &= categorical
+    by_value = is_nominal | has_few
+    has_numbers = (survey.low <= survey.high)[:d] & ~is_nominal
+
+    axes, found = [], {}
+    for j, weight in enumerate(weights.tolist()):
+        if has_numbers[j] and j in survey.tallies:
+            numbers = np.sort(sample[np.isfinite(sample[:, j]), j])
+            median = numbers[len(numbers) // 2] if len(numbers) else survey.low[j]
+            axes.append(_Column(j, weight, fill=median))
+        elif has_numbers[j]:
+            axes.append(_Column(j, weight))
+        if j not in survey.tallies and not by_value[j]:
+            continue
+        levels = _Levels(*_useful_levels(survey, j, by_value[j], size), has_numbers[j])
+        if len(levels.cells) and levels.shares[0] < 1:
+            found[j] = levels
+            places, share = _places(levels)
+            if share >= constants.MIN_PLACE_WEIGHT and weight * share:
+                axes.append(_Column(j, weight * share, levels.cells, places))
+
+    amplitudes = _amplitudes(found, weights)
+    codes = [
+        _Column(j, 0, found[j].cells[: len(kept)], np.arange(len(kept) + 1.0))
+        for j, kept in amplitudes.items()
+    ]
+    # Even with nothing to balance, the embedding needs a column.
+    return axes or [_Column(0, 1, table=np.zeros(1))], codes, [*amplitudes.values()]
+
+
+class CodedEmbedding:
+    """An `Embedding` of surveyed cells.
+
+    `weights` and `categorical` describe the first columns. The others are to be
+    balanced closely. Of them all, only those in `needed` are used.
+    """
+
+    def __init__(
+        self,
+        survey: Survey,
+        weights: Floats,
+        categorical: NDArray[np.bool_],
+        method: Method,
+        size: int,
+        key: int,
+    ) -> None:
+        is_constant = (survey.low == survey.high)[: len(weights)]
+        wide = is_wide(weights[~is_constant])
+        if method == "paper":  # which takes only numbers
+            axes = [_Column(j, weight) for j, weight in enumerate(weights)]
+            codes: list[_Column] = []
+            amplitudes: list[Floats] = []
+        else:
+            with np.errstate(under="ignore"):
+                axes, codes, amplitudes = _plan(
+                    survey, weights, categorical, size, wide
+                )
+        balance = map(_Column, range(len(weights), len(survey.low)))
+        self._numbers, self._codes = [*axes, *balance], codes
+        self.needed = sorted({column.source for column in self._numbers + codes})
+        self._is_plain = len(self._numbers) == len(self.needed) and all(
+            column.table is None and column.fill is None for column in self._numbers
+        )
+
+        sources = [column.source for column in self._numbers]
+        low, high = survey.low[sources], survey.high[sources]
+        moments = survey.moments[:, sources]
+        for j, column in enumerate(self._numbers):
+            if column.table is not None:
+                low[j], high[j] = column.table.min(), column.table.max()
+                moments[:, j] = np.nan
+        reservoir = survey.reservoir
+        if len(self.needed) < reservoir.shape[1]:
+            reservoir = reservoir.take(self.needed, axis=1)
+        coded = survey._replace(
+            low=low,
+            high=high,
+            reservoir=self._as_numbers(reservoir),
+            tallies={},
+            moments=moments,
+        )
+        weights = np.array([axis.weight for axis in axes], np.float64)
+        self._embedding = Embedding(coded, weights, method, size, key, amplitudes, wide)
+        self.signer = self._embedding.signer
+        self.is_wide = isinstance(self.signer, WideSigner)
+        self.width = self(reservoir[:1]).shape[1]
+
+    def _make(self, columns: list[_Column], values: Floats) -> Floats:
+        """Return a row for each of `columns`."""
+        made = np.empty((len(columns), len(values)))
+        for out, column in zip(made, columns, strict=True):
+            cells = values[:, bisect_left(self.needed, column.source)]
+            if column.table is not None:
+                translate(cells, column.known, column.table, out)
+            elif column.fill is not None:
+                out[:] = np.where(np.isnan(cells), column.fill, cells)
+            else:
+                out[:] = cells
+        return made
+
+    def _as_numbers(self, values: Floats) -> Floats:
+        return values if self._is_plain else self._make(self._numbers, values).T
+
+    def __call__(self, values: Floats) -> Points:
+        """Return the points of rows that have the `needed` columns."""
+        codes = self._make(self._codes, values)
+        return self._embedding(self._as_numbers(values), codes)

@@ -1,0 +1,159 @@
+"""The map from a user's rows to points, and the features that balance them.
+
+A column enters three times. Its *place* decides which rows are neighbours, its standard
+*score* gives means and squares, and its *rank* gives the shares above thresholds.
+"""
+
+from collections.abc import Sequence
+from math import sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.arguments import by_importance
+from ..._core.rng import derive_key
+from ..._core.types import FeatureTable, Floats, Indices, Method, Points
+from ..._halving.cube import axis_share
+from ..._halving.features import Family, heaviest_terms, hermite, legendre, padded_width
+from ..._halving.paper.dyadic import PaperSigner
+from ..._halving.signer import Signer
+from .. import constants
+from ..signing.constants import EXTRA_TERMS
+from ..signing.nearby import Features, NearbySigner
+from .components import Components, shorten_reservoir
+from .scaling import fit_scales, rescale
+from .survey import Survey
+
+_LIGHTEST = 1e-6  # of the weights, so that no product of them underflows
+
+
+def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
+    """Return the maps of `columns`, none constant, that `rescale` applies."""
+    sample = np.ascontiguousarray(survey.reservoir.T[columns])
+    sample.sort()
+    low, high = survey.low[columns], survey.high[columns]
+    scales = fit_scales(sample, low, high, constants.TAIL, constants.TAME)
+    scales["source"] = columns
+    return scales
+
+
+def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
+    """Return the radius, then the heaviest products of scores and of ranks."""
+    d, share = len(weights), axis_share(weights)
+    scores = Family(
+        range(2 * d, 3 * d),
+        weights.tolist(),
+        hermite,
+        decay=64.0,  # the squares are among the moments
+        interaction=1.0,
+        scale=constants.PRODUCT_WEIGHT * share * share,
+        max_degree=2,
+    )
+    ranks = Family(
+        range(d, 2 * d),
+        scores.weights,
+        legendre,
+        decay=2.0,
+        interaction=share,
+        scale=constants.RANK_WEIGHT * share,
+    )
+    radius = Family([3 * d], [1.0], hermite, 0, 0, constants.RADIUS_WEIGHT * share, 1)
+    table = heaviest_terms([radius, scores, ranks], EXTRA_TERMS)
+    axes = table["column"] - 2 * d
+    products = np.flatnonzero((axes >= 0) & (table["last"] > 0))
+    others = axes[table["last"][products] - 1]
+    table["weight"][products] *= damping[axes[products]] * damping[others]
+    return table
+
+
+def _tuned_signer(
+    weights: Floats, n_balance: int, levels: Sequence[Floats], kurtosis: Floats
+) -> NearbySigner:
+    """Return the signer for columns of which the first `n_balance` matter most."""
+    d, share = len(weights), axis_share(weights)
+    # With heavy tails, a square or a product varies far more than with normal ones.
+    damping = np.sqrt(np.sqrt(2 / np.maximum(kurtosis - 1, 2)))
+    unit = sqrt(constants.MEAN_WEIGHT * share)
+    means = unit * weights
+    means[:n_balance] = sqrt(constants.BALANCE_WEIGHT)
+    squares = sqrt(constants.SQUARE_WEIGHT * share / 2) * weights * np.square(damping)
+    features = Features(
+        first_score=2 * d,
+        moments=np.array([means, squares]),
+        table=_list_terms(weights, damping),
+        first_rank=d,
+        first_code=3 * d + 1,
+        levels=[unit * amplitudes for amplitudes in levels],
+    )
+    return NearbySigner(weights, features)
+
+
+class Embedding:
+    """Turns rows into the points that its `signer` balances, for sets of `size`.
+
+    A row holds the columns that have `weights`, then those of `balance`. It also has a
+    whole code for each entry of `levels`. That entry has the amplitudes of the codes'
+    indicators, where 1 is as heavy as the standard score of a column of weight 1.
+    A `wide` table's points are those of `Components`.
+    """
+
+    signer: Signer
+    _components: Components | None = None
+
+    def __init__(
+        self,
+        survey: Survey,
+        weights: Floats,
+        method: Method,
+        size: int,
+        key: int,
+        levels: Sequence[Floats],
+        wide: bool,
+    ) -> None:
+        d = len(weights)
+        varying = survey.low < survey.high
+        balance = d + np.flatnonzero(varying[d:])
+        axes = by_importance(weights)[: np.count_nonzero(weights)]
+        if method == "paper":
+            self._axes = axes
+            self._scales = _fit_scales(survey, balance)
+            seed = derive_key(key, 1)
+            self.signer = PaperSigner(weights[axes], size, seed, len(balance))
+            return
+        axes = axes[varying[axes]]
+        heaviest = weights[axes].max(initial=0) or 1.0
+        ranked = np.maximum(weights[axes] / heaviest, _LIGHTEST)
+        ranked = np.concatenate([np.ones(len(balance)), ranked])
+        wide = wide and len(ranked) > constants.WIDE  # identifiers give no column
+        survey = shorten_reservoir(survey) if wide else survey
+        self._scales = scales = _fit_scales(survey, np.concatenate([balance, axes]))
+        scales["share"] = np.square(ranked) * axis_share(ranked)
+        levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
+        if wide:
+            self._components = Components(scales, survey, derive_key(key, 1))
+            self.signer = self._components.signer(len(balance), levels)
+        else:
+            kurtosis = scales["kurtosis"]
+            self.signer = _tuned_signer(ranked, len(balance), levels, kurtosis)
+
+    def _rescale(self, values: Floats, codes: Floats) -> Points:
+        """Return the places, the ranks, the scores, the radius and the codes.
+
+        Early halvings read only the last three, which so share their cache lines.
+        """
+        width = padded_width(3 * len(self._scales) + 1 + len(codes))
+        points = np.empty((len(values), width), np.float32)
+        limits = constants.EDGE, constants.BLEND, constants.SCORE_LIMIT
+        rescale(values, self._scales, *limits, codes, points)
+        return points
+
+    def __call__(self, values: Floats, codes: Floats) -> Points:
+        """Return the points of the rows of `values`, and the columns of `codes`."""
+        if self._components:
+            return self._components(values, codes)
+        points = self._rescale(values, codes)
+        if not isinstance(self.signer, PaperSigner):
+            return points
+        # The walk is scaled by its longest vector, so it gets the clipped places.
+        cube = (2 * values[:, self._axes] - 1).astype(np.float32)
+        return np.ascontiguousarray(np.hstack([cube, points[:, : len(self._scales)]]))

@@ -1,0 +1,154 @@
+"""A first pass over a user's samples: their ranges, levels, weights and a few rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core.rng import derive_key
+from ..._core.types import Floats, Indices
+from ..._tables import chunks
+from ..._tables.hashing import factorize
+from .. import constants
+from .scaling import summarise_columns
+
+
+class Tally(NamedTuple):
+    """The heaviest levels of a column, heaviest first. An empty cell is one too."""
+
+    cells: Floats
+    counts: Floats
+    masses: Floats  # the weights of their rows, over the survey's `heaviest`
+
+
+class Survey(NamedTuple):
+    """What is known of some rows after one pass. Surveys of parts can be merged."""
+
+    n_rows: int
+    #: The range of each column's numbers. If it has none, `low` exceeds `high`.
+    low: Floats
+    high: Floats
+    #: The weights sum to `heaviest * relative_weight`, which might overflow.
+    heaviest: float
+    relative_weight: float
+    #: A weighted sample: the rows with the earliest of exponential arrival times.
+    reservoir: Floats
+    arrivals: Floats
+    #: For each column that has text or empty cells.
+    tallies: dict[int, Tally]
+    #: The weighted mean and mean square of each column, with its range taken to be
+    #: [0, 1]. They are not finite if it has other cells, or its squares overflow.
+    moments: Floats
+
+
+def _earliest(arrivals: Floats, width: int) -> Indices:
+    """Return the positions of the rows that belong in a reservoir."""
+    size = min(constants.RESERVOIR, max(256, chunks.CHUNK_VALUES // 8 // width))
+    if len(arrivals) <= size:
+        return np.arange(len(arrivals), dtype=np.int64)
+    return np.flatnonzero(arrivals <= np.partition(arrivals, size)[size])[:size]
+
+
+def _tally(cells: Floats, counts: Floats | None, masses: Floats | None) -> Tally:
+    """Sum the counts and masses of equal cells. None stands for ones."""
+    codes, distinct = factorize(
+        cells, min(len(cells), chunks.FAN_IN * constants.TALLIED)
+    )
+    totals = np.bincount(codes, counts)[: len(distinct)].astype(np.float64)
+    sums = totals if masses is None else np.bincount(codes, masses)[: len(distinct)]
+    kept = np.argsort(-sums, kind="stable")[: constants.TALLIED]
+    return Tally(distinct[kept], totals[kept], sums[kept].astype(np.float64))
+
+
+def _rebase(moments: Floats, shift: Floats, scale: Floats) -> Floats:
+    """Return the mean and mean square of `shift + scale * x`, from those of x."""
+    mean, square = scale * moments[0], scale * scale * moments[1]
+    return np.array([shift + mean, square + shift * (shift + 2 * mean)])
+
+
+def _ranges(low: Floats, high: Floats) -> Floats:
+    """Return the width of each range, or 1 for a constant column."""
+    return np.where(high > low, high - low, 1)
+
+
+def _merge_moments(
+    surveys: Sequence[Survey], masses: Floats, low: Floats, high: Floats
+) -> Floats:
+    merged = np.zeros((2, len(low)))
+    with np.errstate(all="ignore"):
+        ranges = _ranges(low, high)
+        for part, share in zip(surveys, masses / (masses.sum() or 1), strict=True):
+            shift, scale = (part.low - low) / ranges, (part.high - part.low) / ranges
+            merged += share * _rebase(part.moments, shift, scale)
+    return merged
+
+
+def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> Survey:
+    heaviest = float(weights.max())
+    rng = np.random.default_rng(derive_key(key, 0, first_row))
+    rows = np.flatnonzero(weights > 0)
+    with np.errstate(over="ignore", under="ignore"):
+        arrivals = rng.standard_exponential(len(rows)) / weights.take(rows)
+        masses = weights / (heaviest or 1)
+    kept = _earliest(arrivals, values.shape[1])
+
+    summary, total = summarise_columns(values, masses), float(masses.sum())
+    low, high = summary[:2]
+    tallies = {}
+    is_even = bool((masses == 1).all())
+    doubtful = np.flatnonzero(np.isnan(summary[2]))  # NaN spreads to a column's sum
+    for column, cells in zip(doubtful.tolist(), values.T[doubtful], strict=True):
+        low[column] = np.fmin.reduce(cells, initial=np.inf)
+        high[column] = np.fmax.reduce(cells, initial=-np.inf)
+        part = slice(None) if low[column] > high[column] else np.isnan(cells)
+        if len(cells := cells[part]):
+            tallies[column] = _tally(cells, None, None if is_even else masses[part])
+    with np.errstate(all="ignore"):
+        ranges = _ranges(low, high)
+        shift = (values[0] - low) / ranges
+        moments = _rebase(summary[2:] / (total or 1), shift, 1 / ranges)
+    return Survey(
+        len(values),
+        low,
+        high,
+        heaviest,
+        total,
+        np.ascontiguousarray(values[rows[kept]]),
+        arrivals[kept],
+        tallies,
+        moments,
+    )
+
+
+def merge_surveys(surveys: Sequence[Survey]) -> Survey:
+    heaviest = max(survey.heaviest for survey in surveys)
+    factors = [survey.heaviest / (heaviest or 1) for survey in surveys]
+    reservoir = np.concatenate([survey.reservoir for survey in surveys])
+    arrivals = np.concatenate([survey.arrivals for survey in surveys])
+    kept = _earliest(arrivals, reservoir.shape[1])
+
+    parts: dict[int, list[tuple[Floats, ...]]] = {}
+    relative_weight = 0.0
+    for survey, factor in zip(surveys, factors, strict=True):
+        relative_weight += factor * survey.relative_weight
+        for column, (cells, counts, masses) in survey.tallies.items():
+            with np.errstate(under="ignore"):
+                parts.setdefault(column, []).append((cells, counts, factor * masses))
+    low = np.min([survey.low for survey in surveys], axis=0)
+    high = np.max([survey.high for survey in surveys], axis=0)
+    with np.errstate(under="ignore"):
+        totals = np.multiply(factors, [survey.relative_weight for survey in surveys])
+    return Survey(
+        sum(survey.n_rows for survey in surveys),
+        low,
+        high,
+        heaviest,
+        relative_weight,
+        reservoir.take(kept, 0),
+        arrivals[kept],
+        {
+            column: _tally(*map(np.concatenate, zip(*tallies, strict=True)))
+            for column, tallies in parts.items()
+        },
+        _merge_moments(surveys, totals, low, high),
+    )
