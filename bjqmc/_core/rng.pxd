@@ -40,3 +40,8 @@ cdef inline double next_uniform(uint64_t *state) noexcept nogil:
 
 cdef inline int next_sign(uint64_t *state) noexcept nogil:
     return 1 - 2 * <int>(next_bits(state) >> 63)
+
+
+cdef inline int below(uint64_t *state, int limit) noexcept nogil:
+    """Draw an integer under `limit`. No value's chance is off by more than 2**-64."""
+    return <int>(next_bits(state) % <uint64_t>limit)

@@ -6,7 +6,9 @@ SplitMix64 from a key of its own, derived from that one. Normal variates come
 from NumPy's ziggurat.
 """
 
-from libc.stdint cimport uint32_t, uint64_t
+import numpy as np
+
+from libc.stdint cimport int32_t, uint32_t, uint64_t
 
 
 cdef extern from "numpy/random/distributions.h" nogil:
@@ -42,6 +44,19 @@ cdef class Stream:
 
     def uniform(self):
         return next_uniform(&self.state)
+
+
+def random_order(int n, uint64_t key):
+    """Return the numbers under `n`, shuffled alike under every NumPy."""
+    result = np.zeros(n, np.int32)
+    cdef int32_t[::1] order = result
+    cdef int p, q
+    with nogil:
+        for p in range(1, n):
+            q = below(&key, p + 1)
+            order[p] = order[q]
+            order[q] = p
+    return result
 
 
 def derive_key(uint64_t key, *labels):

@@ -1,11 +1,11 @@
 """The stored form of an engine: built-in types, with a format number."""
 
 import copy
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.warnings import VersionWarning, warn
 from .options import Options
 
 PICKLE_FORMAT = 2
@@ -53,13 +53,12 @@ def unpack(state: dict[str, Any]) -> Snapshot:
         )
     options, position = state["options"], state["position"]
     if state.get("construction") != _construction(options) and position * options["d"]:
-        warnings.warn(
+        warn(
             f"This engine was pickled at point {position:,} by a release of "
             "bjqmc that made other points. Later points are still uniform, but will "
             "not balance the earlier ones. Call `reset()` and draw them all again, or "
             "finish with the release that began.",
-            UserWarning,
-            stacklevel=3,
+            VersionWarning,
         )
     return Snapshot(*(state[name] for name in Snapshot._fields))
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._core.jobs import Job
-from .._core.rng import derive_key
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Points
 from .._halving.features import Family, heaviest_terms, legendre
 from .._halving.terms import Terms
@@ -13,7 +13,7 @@ from . import constants
 from .covariance import Covariance
 from .intervals import Intervals
 from .pairs import PairSigner
-from .ranks import random_order, write_values
+from .ranks import write_values
 
 
 def fill_by_halvings(

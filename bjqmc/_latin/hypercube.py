@@ -4,13 +4,13 @@ import numpy as np
 
 from .._core.arguments import by_importance
 from .._core.jobs import Job
-from .._core.rng import derive_key
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats
 from .._sequence.stream import Sequence
 from . import constants
 from .halvings import fill_by_halvings
 from .lattice import fill_by_lattice
-from .ranks import random_order, write_values
+from .ranks import write_values
 
 _TASK_VALUES = 2**19  # a few milliseconds' work
 

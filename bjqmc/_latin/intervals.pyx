@@ -6,8 +6,7 @@ cimport cython
 from libc.math cimport sqrt
 from libc.stdint cimport int32_t, uint64_t
 
-from .._core.rng cimport next_sign
-from .ranks cimport below
+from .._core.rng cimport below, next_sign
 
 
 cdef void primitives(double x, double *out) noexcept nogil:

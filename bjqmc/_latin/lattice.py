@@ -3,11 +3,11 @@
 import numpy as np
 
 from .._core.jobs import Job
-from .._core.rng import derive_key
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats
 from . import constants
 from .multiples import LatticeError, draw_strides, folded_order
-from .ranks import random_order, write_values
+from .ranks import write_values
 
 _TASK_TERMS = 2**24  # points times strides: a few milliseconds' work
 

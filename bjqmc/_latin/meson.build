@@ -8,6 +8,5 @@ sources = [
   'multiples_loops.c',
   'multiples_loops.h',
   'pairs.pyx',
-  'ranks.pxd',
   'ranks.pyx',
 ]

@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport int32_t, uint64_t
 
 from .._core.cpu cimport LANES, active_path, pad
-from .ranks cimport below
+from .._core.rng cimport below
 
 
 cdef extern from "multiples_loops.h" nogil:

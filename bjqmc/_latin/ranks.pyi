@@ -3,7 +3,6 @@ from numpy.typing import NDArray
 
 from .._core.types import Floats
 
-def random_order(n: int, key: int) -> NDArray[np.int32]: ...
 def write_values(
     order: NDArray[np.int32], values: Floats, centred: bool, key: int
 ) -> None: ...

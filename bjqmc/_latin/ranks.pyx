@@ -1,23 +1,8 @@
 """From the order of the points along one coordinate to their values."""
 
-import numpy as np
-
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from .._core.rng cimport next_bits
-
-
-def random_order(int n, uint64_t key):
-    """Return the numbers under `n`, shuffled."""
-    result = np.zeros(n, np.int32)
-    cdef int32_t[::1] order = result
-    cdef int p, q
-    with nogil:
-        for p in range(1, n):
-            q = below(&key, p + 1)
-            order[p] = order[q]
-            order[q] = p
-    return result
 
 
 def write_values(const int32_t[::1] order, double[:] values, bint centred,

@@ -1,10 +1,10 @@
 """Warnings about input that can be read, but may not mean what it seems to."""
 
-import inspect
 import reprlib
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
+
+from .._core.warnings import warn
 
 _LISTED = 8
 
@@ -19,15 +19,6 @@ class Doubt(NamedTuple):
     row: int | None = None
     #: Worth a warning only if `axis_weights` gives the column more than 1.
     is_faint: bool = False
-
-
-def warn(message: str) -> None:
-    """Issue a warning that points at the line which called the package."""
-    package = __name__.partition(".")[0] + "."
-    frame, depth = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(package):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, UserWarning, stacklevel=depth)
 
 
 def listed(values: Iterable[Any]) -> str:

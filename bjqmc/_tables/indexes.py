@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.warnings import warn
 from .cells import is_a, read_cells
-from .doubts import warn
 
 _BASE, _MODULUS = 0x9E3779B97F4A7C15, 2**64
 

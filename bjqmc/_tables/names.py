@@ -8,9 +8,10 @@ import numpy as np
 
 from .._core.arguments import check_axis_weights
 from .._core.types import Floats
+from .._core.warnings import warn
 from .cells import is_a
 from .dask import is_dask
-from .doubts import listed, warn
+from .doubts import listed
 from .posteriors import row_dims
 from .rows import Tables
 

@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.warnings import warn
 from .cells import is_a
 from .columns import Columns, check_shape
-from .doubts import listed, warn
+from .doubts import listed
 from .indexes import compare_indexes
 
 Dims: TypeAlias = tuple[Hashable, ...]

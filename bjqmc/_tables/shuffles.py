@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .._core.types import Floats
+from .._core.warnings import warn
 from .cells import is_a
 from .chunks import Block
 from .constants import PASS_TOLERANCE
-from .doubts import warn
 
 _REMEDY = (
     "Call `.persist()` on the collection first, take all the arguments from the "

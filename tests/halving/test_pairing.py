@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from bjqmc._halving.pairing.trees import neighbours
+from bjqmc._halving.pairing import neighbours
 
 pytestmark = pytest.mark.usefixtures("cpu_path")
 

@@ -11,11 +11,11 @@ import pytest
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
+from bjqmc._core.rng import random_order
 from bjqmc._latin import constants, halvings
 from bjqmc._latin.covariance import Covariance
 from bjqmc._latin.intervals import Intervals
 from bjqmc._latin.multiples import LatticeError
-from bjqmc._latin.ranks import random_order
 
 NO_DESCENT = {"COLD_SWEEPS": 0, "WARM_SWEEPS": 0}
 NO_PAIRS = {"WINDOW": 2}

@@ -17,6 +17,7 @@ from scipy.spatial.distance import cdist
 from bjqmc import thin
 from bjqmc._thinning import constants
 from bjqmc._thinning.points import components, embedding
+from bjqmc._thinning.signing import constants as signing
 from bjqmc._thinning.signing import nearby
 from bjqmc._thinning.signing.constants import SIMILARITY, WIDE_SIMILARITY
 
@@ -247,7 +248,7 @@ def ratio_of_errors(step, rng):
     def error(changes):
         with ExitStack() as stack:
             for name, value in changes.items():
-                modules = halving, constants, components, embedding, nearby
+                modules = signing, constants, components, embedding, nearby
                 owner = next(module for module in modules if hasattr(module, name))
                 stack.enter_context(mock.patch.object(owner, name, value))
             picks = [thin(table, step.n, rng=rng) for _ in range(step.repeats)]
