@@ -48,18 +48,7 @@ if get_option('dispatch') and can_dispatch and cc.has_argument('-mavx512f')
   dispatch_args += '-DBJQMC_DISPATCH'
 endif
 
-# NumPy ships its samplers as static libraries next to its headers.
-numpy_include = run_command(
-  py, '-c', 'import numpy; print(numpy.get_include())', check: true
-).stdout().strip()
-npyrandom = declare_dependency(
-  compile_args: ['-I' + numpy_include, '-DNPY_NO_DEPRECATED_API=NPY_1_9_API_VERSION'],
-  dependencies: [
-    cc.find_library('npyrandom', dirs: numpy_include / '../../random/lib'),
-    cc.find_library('npymath', dirs: numpy_include / '../lib'),
-    cc.find_library('m', required: false),
-  ],
-)
+libm = cc.find_library('m', required: false)
 
 checked = get_option('boundscheck') ? 'True' : 'False'
 cython = [
@@ -149,7 +138,7 @@ foreach module : modules
     translated[index],
     c_args: exact_args + lean_args + dispatch_args,
     include_directories: headers,
-    dependencies: npyrandom,
+    dependencies: libm,
     link_with: loops,
     subdir: 'bjqmc' / folder,
     install: true,

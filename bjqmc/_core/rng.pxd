@@ -1,18 +1,8 @@
-from libc.stdint cimport uint32_t, uint64_t
-
-
-cdef extern from "numpy/random/bitgen.h":
-    ctypedef struct bitgen_t:
-        void *state
-        uint64_t (*next_uint64)(void *) noexcept nogil
-        uint32_t (*next_uint32)(void *) noexcept nogil
-        double (*next_double)(void *) noexcept nogil
-        uint64_t (*next_raw)(void *) noexcept nogil
+from libc.stdint cimport uint64_t
 
 
 cdef class Stream:
     cdef uint64_t state
-    cdef bitgen_t bitgen
 
     cdef double next_normal(self) noexcept nogil
 

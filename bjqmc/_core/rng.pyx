@@ -2,29 +2,14 @@
 
 A NumPy generator takes longer to seed than a small halving takes to run. So
 Python derives one 64-bit key from a `SeedSequence`, and each halving runs
-SplitMix64 from a key of its own, derived from that one. Normal variates come
-from NumPy's ziggurat.
+SplitMix64 from a key of its own, derived from that one.
 """
 
 import numpy as np
 
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 
-
-cdef extern from "numpy/random/distributions.h" nogil:
-    double random_standard_normal(bitgen_t *bitgen)
-
-
-cdef uint64_t give_uint64(void *state) noexcept nogil:
-    return next_bits(<uint64_t *>state)
-
-
-cdef uint32_t give_uint32(void *state) noexcept nogil:
-    return next_bits(<uint64_t *>state) >> 32
-
-
-cdef double give_double(void *state) noexcept nogil:
-    return next_uniform(<uint64_t *>state)
+from .normal cimport normal_quantile
 
 
 cdef class Stream:
@@ -32,18 +17,27 @@ cdef class Stream:
 
     def __cinit__(self, uint64_t key=0):
         self.state = key
-        self.bitgen = bitgen_t(
-            &self.state, give_uint64, give_uint32, give_double, give_uint64
-        )
 
     cdef double next_normal(self) noexcept nogil:
-        return random_standard_normal(&self.bitgen)
+        cdef int64_t bits = next_bits(&self.state) >> 12
+        return normal_quantile((bits + 0.5) * (1.0 / 4503599627370496.0))
 
     def normal(self):
         return self.next_normal()
 
     def uniform(self):
         return next_uniform(&self.state)
+
+
+def normal_quantiles(chances):
+    """Return `scipy.special.ndtri` to nine digits, with the same bits everywhere."""
+    result = np.array(chances, np.float64, order="C")
+    cdef double[::1] values = result.reshape(-1)
+    cdef Py_ssize_t k
+    with nogil:
+        for k in range(values.shape[0]):
+            values[k] = normal_quantile(values[k])
+    return result
 
 
 def random_order(int n, uint64_t key):

@@ -12,10 +12,10 @@ PICKLE_FORMAT = 2
 #: What makes the points of each kind of stream. A release that changes the points for
 #: a seed gives them a new name. Format 1 has no name, and none of these streams.
 CONSTRUCTIONS = {
-    "sequence": "chosen scramble 2",
-    "latin": "latin sets 1",
-    "tuned": "tuned pools 2",
-    "paper": "paper pools 2",
+    "sequence": "chosen scramble 3",
+    "latin": "latin sets 2",
+    "tuned": "tuned pools 3",
+    "paper": "paper pools 3",
 }
 
 

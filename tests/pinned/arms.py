@@ -13,16 +13,16 @@ PINNED = {
         choose(
             thin, SOME, 333, stratify=SITES, sample_weight=1 / SOME[:, 1], distinct=True
         ),
-        "39015def9e83",
+        "ada7f992cbdc",
     ),
     "thin, many strata": (
         choose(thin, np.tile(ROWS, 8), 99, stratify=np.arange(70_000) % 20_000),
-        "e44b621a5a71",
+        "d25442c664e4",
     ),
-    "partition": (choose(partition, ROWS[:20_000], 3), "2a9f6c192c61"),
+    "partition": (choose(partition, ROWS[:20_000], 3), "27be517c68ea"),
     "labels": (
         choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
-        "82149a62bb16",
+        "160199f25606",
     ),
     "groups": (
         choose(partition, FEW, 3, groups=FAMILIES, stratify=FEW[:, 0] < 0.2),
@@ -30,7 +30,7 @@ PINNED = {
     ),
     "sizes": (
         choose(partition, FEW, [500, 201, 300], stratify=SITES[:1001]),
-        "a0317bb543c2",
+        "ec095f1f7f2a",
     ),
     "sizes, groups": (
         choose(partition, FEW, [601, 400], groups=FAMILIES),
@@ -41,6 +41,6 @@ PINNED = {
         choose(partition, FEW[:140], 2, groups=FAMILIES[:140]),
         "cf5b5ad9a772",
     ),
-    "order": (choose(balanced_order, ROWS[:5001], 300), "ccd29ddb31bd"),
-    "walk": (lambda workers: triplet_walk(ROWS, rng=1), "1f466301a8b6"),
+    "order": (choose(balanced_order, ROWS[:5001], 300), "f2f96da8fa1e"),
+    "walk": (lambda workers: triplet_walk(ROWS, rng=1), "b3f2f75d52f1"),
 }

@@ -13,17 +13,17 @@ def design(n, d, **options):
 
 PINNED = {
     "design": (design(150, 4), "4b068230a40e"),
-    "design, chains": (choose(uniform_design, 10, 3, method="MD"), "c70a6a2b343a"),
+    "design, chains": (choose(uniform_design, 10, 3, method="MD"), "1dbd7fd55d0c"),
     "design, weights": (
         design(40, 3, method="WD", axis_weights=[1, 0.2, 3]),
-        "6719f97f4cc3",
+        "b9c425997825",
     ),
-    "design, L2-star": (design(25, 5, method="L2-star"), "9e3ca735798f"),
+    "design, L2-star": (design(25, 5, method="L2-star"), "2ef21156eb6c"),
     "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "082afa70e776"),
     "design, array": (design(25, 5, levels=5), "f928d8c13040"),
     "design, existing": (
         design(5, 3, levels=[None, 4, None], existing=OLD),
-        "b4d047fd42dd",
+        "30ceb2c754f9",
     ),
-    "random-cd": (draw(3, 20, optimization="random-cd"), "b453520d4f4b"),
+    "random-cd": (draw(3, 20, optimization="random-cd"), "ad3429861414"),
 }

@@ -1,10 +1,10 @@
 from .calls import draw
 
 PINNED = {
-    "latin": (draw(7, 333, method="latin"), "8e665a4eb72a"),
+    "latin": (draw(7, 333, method="latin"), "ac9f942a2075"),
     "latin sets": (
         draw(20, 100, method="latin", set_size=30, scramble=False),
-        "13872643a95a",
+        "f07c7792d2eb",
     ),
     "latin net": (draw(3, 2**18, method="latin"), "c9120f24c3e3"),
     "latin lattice": (

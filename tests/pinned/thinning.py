@@ -20,19 +20,19 @@ COLUMNS = {
 
 
 PINNED = {
-    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "53e0c1008d2c"),
-    "thin, wild": (choose(thin, WILD, 1250), "eb393e0bb23f"),
-    "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "cd710ac7910d"),
-    "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "96a51902bf4e"),
-    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "124206797482"),
+    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "b99ae9018f9a"),
+    "thin, wild": (choose(thin, WILD, 1250), "250b5139bc8c"),
+    "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "6affeac9c92b"),
+    "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "66774d9f5bdf"),
+    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "f77ef16cf40f"),
     "partition, wide": (
         choose(partition, np.asfortranarray(WIDE[:900]), 3),
-        "dd58008bb0e8",
+        "14e0e6b2fb1a",
     ),
-    "thin, mixed": (choose(thin, RECORDS, 100), "caffc81f1508"),
-    "thin, gaps": (choose(thin, COLUMNS, 100), "c2fe236e076f"),
+    "thin, mixed": (choose(thin, RECORDS, 100), "8613724d123f"),
+    "thin, gaps": (choose(thin, COLUMNS, 100), "3344c1b2a92c"),
     "thin, paper": (
         choose(thin, SIX, 1200, method="paper", balance=SIX[:, 0]),
-        "f3c50ed5eeb6",
+        "79e199f98588",
     ),
 }
