@@ -1,8 +1,10 @@
 """The samplers under comparison, and their estimates of a suite of integrals."""
 
+import hashlib
 import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,8 @@ from scipy.stats import qmc
 from bjqmc import BansalJiang
 
 Sampler = Callable[[int, int, int], Array]  # (d, n, seed) -> points
+
+STORE = Path("build/estimates")
 
 warnings.filterwarnings("ignore", "The balance properties of Sobol")
 
@@ -76,3 +80,25 @@ def estimate(
 ) -> Array:
     """Return independent estimates, of shape (replicates, suite)."""
     return estimate_prefixes(sampler, suite, d, [n], replicates)[:, 0]
+
+
+def stored(
+    sampler: Sampler,
+    measure: Callable[[Array], Array],
+    d: int,
+    n: int,
+    replicates: int,
+) -> Array:
+    """Return `measure` of each replicate's points, from the disk if it has them.
+
+    A file is known by the results for the first two seeds, so that any change in the
+    sampler or the measure starts a new one.
+    """
+    found = [measure(sampler(d, n, seed)) for seed in range(2)]
+    path = STORE / f"{hashlib.sha256(np.array(found).data).hexdigest()[:16]}.npy"
+    if path.exists():
+        found = list(np.load(path))
+    found += [measure(sampler(d, n, seed)) for seed in range(len(found), replicates)]
+    STORE.mkdir(parents=True, exist_ok=True)
+    np.save(path, found)
+    return np.array(found[:replicates])
