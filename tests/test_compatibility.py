@@ -280,6 +280,7 @@ def test_the_commands_rows(capsys):
         assert name in output
 
 
+@pytest.mark.filterwarnings("ignore::bjqmc.VersionWarning")  # its points have changed
 def test_stored_objects():
     stored = Path(__file__).parent / "data" / "objects-0.2.0.pickle"
     unused, begun, measure = pickle.loads(stored.read_bytes())

@@ -1,4 +1,4 @@
-"""The SciPy engine, its options and its stored form."""
+"""The SciPy engine, its kinds of points, its options and its stored form."""
 
 from .engine import BansalJiang
 

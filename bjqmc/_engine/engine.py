@@ -1,4 +1,4 @@
-"""`BansalJiang`: SciPy's engine contract on top of a stream of points."""
+"""`BansalJiang`: SciPy's engine contract for every kind of points."""
 
 import inspect
 from typing import Any, ClassVar, Literal, Self
@@ -7,29 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import qmc
 
-from .._core.arguments import check_integer, check_workers, draw_entropy
+from .._core.arguments import check_integer, check_workers, draw_entropy, root_key
 from .._core.jobs import Job
 from .._core.rng import derive_key
 from .._core.types import Floats, Integer, Seed
+from .._core.warnings import BalanceWarning, warn
 from .._designs import reorder_columns
-from .._latin.stream import check_hypercube
+from .constants import MAX_DRAW_VALUES, MAXDIM
 from .integers import integer_range, to_integers
+from .kinds import Reader, choose_kind
 from .locks import ForkSafeLock
-from .options import (
-    MAXDIM,
-    EngineMethod,
-    Options,
-    Stream,
-    check_options,
-    open_stream,
-    stream_key,
-)
+from .options import EngineMethod, Options, check_options
 from .pickling import Snapshot, pack, resume_generator, unpack
 
-MAX_DRAW_VALUES = 2**30  # 8 GiB
-
 # SciPy 1.15 renamed `seed` to `rng`.
-BASE_SEED_NAME = (
+_BASE_SEED_NAME = (
     "rng" if "rng" in inspect.signature(qmc.QMCEngine.__init__).parameters else "seed"
 )
 
@@ -165,29 +157,48 @@ class BansalJiang(qmc.QMCEngine):
     def _set_up(self, options: Options, entropy: int) -> None:
         """Set every attribute from checked options."""
         foreign = set(vars(self))
-        super().__init__(
-            options["d"],
-            optimization=options["optimization"],
-            **{BASE_SEED_NAME: np.random.default_rng(entropy)},
-        )
+        self._kind = choose_kind(options)
+        arguments: dict[str, Any] = {_BASE_SEED_NAME: np.random.default_rng(entropy)}
+        if options["optimization"] is not None:
+            arguments["optimization"] = options["optimization"]
+        super().__init__(options["d"], **arguments)
         self.scramble: bool = options["scramble"]
         self.bits: int = options["bits"]
         self.maxn: int = 2**self.bits
-        self._optimization = options["optimization"]  # read by `scipy.stats`
-        self._init_quad = {**options, "scramble": True}  # read by `qmc_quad`
+        # For `qmc_quad` alone. Going round any descriptor, this cannot fail if SciPy
+        # gives the name another use.
+        self.__dict__["_init_quad"] = {**options, "scramble": True}
         self._options = options
         self._entropy = entropy
-        self._key = stream_key(options, entropy)
-        self._stream: Stream | None = None
+        self._key = root_key(entropy if self._kind.uses_seed else 0)
+        self._reader: Reader | None = None
         self._lock = ForkSafeLock()
         # Any other attribute is a subclass's or the user's, and is pickled as it is.
         self._own_attributes = {*vars(self), "_own_attributes"} - foreign
 
+    @property
+    def _optimization(self) -> str | None:
+        """What `scipy.stats` reads just before it builds engines like this one.
+
+        It passes on only this and `scramble`, so those engines are the default's.
+        """
+        if self._options["method"] != "tuned" or self._options["set_size"]:
+            warn(
+                "SciPy's `sample` builds a new engine for each column, without "
+                "`method` and `set_size`, so these points are the default sequence's. "
+                "To keep your options, call `distribution.icdf(engine.random(n))`.",
+                BalanceWarning,
+            )
+        return self._options["optimization"]
+
+    @_optimization.setter
+    def _optimization(self, name: str | None) -> None:
+        """Let SciPy's constructor set it. The options hold it already."""
+
     def _check_reach(self, n: int) -> None:
         """Refuse a draw of `n` points that passes a limit."""
         total = self.num_generated + n
-        if self._options["method"] == "latin" and self._options["set_size"] is None:
-            check_hypercube("n", n, self.d)
+        self._kind.check_draw(n)
         if n * self.d > MAX_DRAW_VALUES:
             raise ValueError(
                 f"`n={n}` points in {self.d} dimensions are {n * self.d:,} values, and "
@@ -206,16 +217,16 @@ class BansalJiang(qmc.QMCEngine):
             self._check_reach(int(n))
         sample = np.empty((n, self.d))
         if sample.size:
-            # A stream that is stopped half-way is lost, and is made again if needed.
-            stream = self._stream or open_stream(self._options, self._key)
-            self._stream = None
+            # A reader that is stopped half-way is lost, and is made again if needed.
+            reader = self._reader or self._kind.open(self._key)
+            self._reader = None
             with Job(int(workers), self._options["progress"]) as job:
-                stream.read(self.num_generated, sample, job)
-            self._stream = stream
+                reader.read(self.num_generated, sample, job)
+            self._reader = reader
         return sample
 
     def _optimize(self, sample: Floats, workers: int) -> Floats:
-        if str(self._optimization).lower() == "random-cd":
+        if str(self._options["optimization"]).lower() == "random-cd":
             key = derive_key(self._key, self.num_generated)
             with Job(workers, self._options["progress"]) as job:
                 return reorder_columns(sample, key, job)
@@ -246,13 +257,17 @@ class BansalJiang(qmc.QMCEngine):
         n, workers = check_integer(n, "n", 0), check_workers(workers)
         with self._lock.held:
             sample = self._random(n, workers=workers)
-            if self.optimization_method is not None and sample.size:
+            if self._options["optimization"] is not None and sample.size:
                 sample = self._optimize(sample, workers)
             self.num_generated += n
         return sample
 
     def random_base2(self, m: Integer) -> Floats:
-        """Draw ``2**m`` points, which must bring the total to a power of two.
+        """Draw ``2**m`` points.
+
+        In the default sequence they must bring the total to a power of two. With
+        `set_size` a whole number of sets will do too. Otherwise each draw of
+        ``method="latin"`` is a set of its own, and any total will do.
 
         Parameters
         ----------
@@ -274,7 +289,7 @@ class BansalJiang(qmc.QMCEngine):
             raise ValueError(f"`m` must be at most 64, not {m}.")
         with self._lock.held:
             total = self.num_generated + 2**m
-            if total & (total - 1):
+            if total & (total - 1) and not self._kind.ends_a_set(total):
                 raise ValueError(
                     "The balance properties of the points require the total to be a "
                     f"power of 2, but {self.num_generated} so far and 2**{m} for "

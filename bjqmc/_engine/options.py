@@ -1,4 +1,4 @@
-"""The engine's options: their checks, and the stream that they name."""
+"""The engine's options, and their checks."""
 
 from typing import Literal, TypeAlias, TypedDict, get_args
 
@@ -10,17 +10,11 @@ from .._core.arguments import (
     check_flag,
     check_integer,
     check_method,
-    root_key,
 )
 from .._core.jobs import progress_bar_class
-from .._latin.stream import LatinSets, check_hypercube
-from .._pools.stream import Pools, check_pool
-from .._sequence.stream import Sequence, fixed_sequence
-
-MAXDIM = 21_201
+from .constants import MAXDIM
 
 EngineMethod: TypeAlias = Literal["tuned", "latin", "paper"]
-Stream: TypeAlias = Sequence | LatinSets | Pools
 
 
 class Options(TypedDict):
@@ -61,12 +55,6 @@ def check_options(
     weights = check_axis_weights(axis_weights, int(d))
     if set_size is not None:
         set_size = check_integer(set_size, "set_size", 1)
-        if method == "latin":
-            check_hypercube("set_size", set_size, int(d))
-        else:
-            check_pool(set_size, weights)
-    elif method == "paper":
-        raise ValueError("`method='paper'` needs `set_size`, such as 256.")
     if check_flag(progress, "progress"):
         progress_bar_class()
 
@@ -80,24 +68,3 @@ def check_options(
         "bits": bits,
         "optimization": optimization,
     }
-
-
-def stream_key(options: Options, entropy: int) -> int:
-    """Return the key of the stream, which without a scramble ignores the seed.
-
-    The exception stands in for `LatinHypercube`, whose centred sets are random too.
-    """
-    one_set_a_draw = options["method"] == "latin" and options["set_size"] is None
-    return root_key(entropy if options["scramble"] or one_set_a_draw else 0)
-
-
-def open_stream(options: Options, key: int) -> Stream:
-    weights = check_axis_weights(options["axis_weights"], options["d"])
-    size, method = options["set_size"], options["method"]
-    if method == "latin":
-        return LatinSets(size, weights, key, centred=not options["scramble"])
-    if size is not None:
-        return Pools(size, weights, method, key)
-    if options["scramble"]:
-        return Sequence(weights, key)
-    return fixed_sequence(weights.tobytes(), key)

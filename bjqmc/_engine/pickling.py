@@ -6,17 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.warnings import VersionWarning, warn
+from .kinds import choose_kind
 from .options import Options
 
 PICKLE_FORMAT = 2
-#: What makes the points of each kind of stream. A release that changes the points for
-#: a seed gives them a new name. Format 1 has no name, and none of these streams.
-CONSTRUCTIONS = {
-    "sequence": "chosen scramble 3",
-    "latin": "latin sets 2",
-    "tuned": "tuned pools 3",
-    "paper": "paper pools 3",
-}
 
 
 class Snapshot(NamedTuple):
@@ -30,15 +23,10 @@ class Snapshot(NamedTuple):
     attributes: dict[str, Any]  # those of a subclass or a user
 
 
-def _construction(options: Options) -> str:
-    is_sequence = options["method"] == "tuned" and options["set_size"] is None
-    return CONSTRUCTIONS["sequence" if is_sequence else options["method"]]
-
-
 def pack(snapshot: Snapshot) -> dict[str, Any]:
     return {
         "format": PICKLE_FORMAT,
-        "construction": _construction(snapshot.options),
+        "construction": choose_kind(snapshot.options).construction,
         **snapshot._asdict(),
         "options": copy.deepcopy(snapshot.options),
     }
@@ -52,7 +40,8 @@ def unpack(state: dict[str, Any]) -> Snapshot:
             f"reads formats up to {PICKLE_FORMAT}. Upgrade bjqmc to load it."
         )
     options, position = state["options"], state["position"]
-    if state.get("construction") != _construction(options) and position * options["d"]:
+    has_begun = position > 0 and options["d"] > 0
+    if has_begun and state.get("construction") != choose_kind(options).construction:
         warn(
             f"This engine was pickled at point {position:,} by a release of "
             "bjqmc that made other points. Later points are still uniform, but will "

@@ -11,7 +11,7 @@ from scipy import integrate, optimize, stats
 from scipy.stats import qmc, sampling
 from scipy.stats.tests import test_qmc
 
-from bjqmc import BansalJiang
+from bjqmc import BalanceWarning, BansalJiang
 
 
 class TestScipySuite(test_qmc.QMCEngineTests):
@@ -51,7 +51,7 @@ class TestCallers:
         assert rebuilt.maxn == 512
 
     def test_construction_does_no_heavy_work(self, monkeypatch):
-        monkeypatch.delattr("bjqmc._engine.engine.open_stream")
+        monkeypatch.delattr("bjqmc._engine.kinds.Pools")
         assert BansalJiang(2, set_size=4096).fast_forward(10**6).random(0).shape == (
             0,
             2,
@@ -70,6 +70,26 @@ class TestCallers:
         sample = stats.Normal().sample((1024, 12), rng=BansalJiang(1, rng=seed))
         correlations = np.corrcoef(sample.T)[np.triu_indices(12, 1)]
         assert np.abs(correlations).max() < 0.25  # 5.7 deviations: under 1e-6 in all
+
+    @pytest.mark.parametrize(
+        "options",
+        [{"method": "latin", "scramble": False}, {"method": "latin"}, {"set_size": 99}],
+        ids=str,
+    )
+    def test_distribution_sample_says_that_it_drops_options(self, options):
+        if not hasattr(stats, "Uniform"):
+            pytest.skip("needs SciPy 1.15")
+        with pytest.warns(BalanceWarning, match=r"without `method`.*icdf"):
+            stats.Uniform(a=0, b=1).sample((100, 3), rng=BansalJiang(1, **options))
+
+    @pytest.mark.parametrize("scramble", [True, False])
+    def test_the_way_round_distribution_sample(self, scramble):
+        if not hasattr(stats, "Uniform"):
+            pytest.skip("needs SciPy 1.15")
+        engine = BansalJiang(3, method="latin", scramble=scramble, rng=0)
+        sample = stats.Uniform(a=0, b=1).icdf(engine.random(100))
+        assert is_latin(sample)
+        assert np.abs(np.corrcoef(sample.T) - np.eye(3)).max() < 0.2
 
     @pytest.mark.parametrize(("inverse", "scramble"), [(True, True), (False, False)])
     def test_multivariate_normal(self, inverse, scramble):
@@ -162,6 +182,19 @@ class TestAsSobol:
             engine.random_base2(2)
         assert engine.num_generated == 16
 
+    def test_random_base2_gives_any_number_of_independent_sets(self):
+        engine, twin = (BansalJiang(2, method="latin", rng=0) for _ in range(2))
+        for m in (3, 3, 3, 5, 0):
+            assert_array_equal(engine.random_base2(m), twin.random(2**m))
+
+    @pytest.mark.parametrize("method", ["latin", "tuned", "paper"])
+    def test_random_base2_gives_any_number_of_whole_sets(self, method):
+        engine = BansalJiang(2, method=method, set_size=8, rng=0)
+        points = np.vstack([engine.random_base2(m) for m in (2, 2, 3, 3, 4)])
+        with pytest.raises(ValueError, match="power of 2"):
+            engine.random_base2(2)
+        assert_array_equal(points, engine.reset().random(40))
+
     def test_reset_and_fast_forward_return_self(self):
         engine = BansalJiang(2)
         assert engine.fast_forward(3) is engine
@@ -250,7 +283,7 @@ class TestBetterThanSobol:
     def test_one_at_a_time(self, make, monkeypatch):
         expected, engine = make(3, rng=0).random(1000), make(3, rng=0)
         first = engine.random(1)
-        monkeypatch.delattr("bjqmc._engine.engine.open_stream")  # nothing is made twice
+        monkeypatch.setattr(engine._kind, "open", None)  # nothing is made twice
         rest = [engine.random(1) for _ in range(999)]
         assert_array_equal(np.vstack([first, *rest]), expected)
 
