@@ -1,5 +1,6 @@
 """`BansalJiangPoints` against QMCPy's contract and in its stopping rules."""
 
+import inspect
 import pickle
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +13,7 @@ from helpers import MODES, check_docstring, is_latin
 from numpy.testing import assert_array_equal
 from qmcpy.util import ParameterError
 
-from bjqmc import BansalJiang
+from bjqmc import BansalJiang, VersionWarning
 from bjqmc.qmcpy import BansalJiangPoints
 
 pytestmark = pytest.mark.filterwarnings("default")  # QMCPy's own
@@ -103,12 +104,45 @@ def test_listed_coordinates():
         {"rng": 1},
         {"optimization": "lloyd"},
         {"set_size": 0},
+        {"randomize": "sometimes"},
+        {"generating_matrices": np.eye(2, dtype=np.uint64)},
+        {"order": "random"},
+        {"alpha": 2},
     ],
     ids=str,
 )
 def test_bad_arguments_are_named(options):
     with pytest.raises(ValueError, match=f"`{next(iter(options))}`"):
         BansalJiangPoints(**options)
+
+
+def test_it_is_called_as_the_digital_net_is():
+    ours = [*inspect.signature(BansalJiangPoints).parameters][:-1]
+    theirs = inspect.signature(qmcpy.DigitalNetB2).parameters
+    assert ours == [*theirs][: len(ours)]
+    options = {name: parameter.default for name, parameter in theirs.items()}
+    options |= {"dimension": 2.0, "replications": 4, "seed": 7}
+    expected = BansalJiangPoints(2, replications=4, seed=7)(8)
+    assert_array_equal(BansalJiangPoints(**options)(8), expected)
+    assert_array_equal(BansalJiangPoints(2, 4, 7)(8), expected)
+    assert_array_equal(BansalJiangPoints(2, 4, 7, order="gray", t=32)(8), expected)
+
+
+@pytest.mark.parametrize(
+    "randomize", [True, "LMS_DS", "ds", "NUS", "Owen", False, "FALSE", None, " no "]
+)
+def test_randomize_scrambles_where_the_digital_net_does(randomize):
+    scramble = qmcpy.DigitalNetB2(2, randomize=randomize).randomize != "FALSE"
+    points = BansalJiangPoints(2, None, 7, randomize)
+    expected = BansalJiangPoints(2, seed=7, scramble=scramble)
+    assert points.randomize == expected.randomize
+    assert_array_equal(points(8), expected(8))
+    assert_array_equal(points.spawn()[0](8), expected.spawn()[0](8))
+
+
+def test_randomize_may_not_contradict_scramble():
+    with pytest.raises(ValueError, match="contradicts"):
+        BansalJiangPoints(2, randomize="FALSE", scramble=True)
 
 
 def test_binary_output_is_refused():
@@ -178,6 +212,16 @@ def test_a_pickle_of_version_0_2_0_opens_whole():
     stored = Path(__file__).parents[1] / "data" / "qmcpy-0.2.0.pickle"
     points = pickle.loads(stored.read_bytes())
     fresh = BansalJiangPoints(2, replications=2, seed=1, set_size=16)
+    assert repr(points) == repr(fresh)
+    assert_array_equal(points(20), fresh(20))
+
+
+def test_a_pickle_of_version_0_3_0_opens_whole_and_warns():
+    stored = Path(__file__).parents[1] / "data" / "qmcpy-0.3.0.pickle"
+    with pytest.warns(VersionWarning, match="at point 5"):
+        points = pickle.loads(stored.read_bytes())
+    options = {"method": "latin", "set_size": 10, "axis_weights": [2, 1, 1]}
+    fresh = BansalJiangPoints([2, 0], replications=2, seed=1, **options)
     assert repr(points) == repr(fresh)
     assert_array_equal(points(20), fresh(20))
 
