@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._engine.engine import BansalJiang
+from .. import BansalJiang
 from . import plotting
 from .comparison import Comparison
 from .constants import MAX_VALUES
@@ -16,8 +16,9 @@ from .table import format_table
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="bjqmc",
-        description="Compare the error and the discrepancy of bjqmc's points with "
-        "those of SciPy's Sobol, Halton and LatinHypercube, and of random points.",
+        description="Compare bjqmc's points with SciPy's Sobol, Halton and "
+        "LatinHypercube, and with random points: by the error of integrals over the "
+        "cube and over normal inputs, and by the discrepancy.",
     )
     parser.add_argument("-d", type=int, default=4, help="dimension (default: 4)")
     parser.add_argument("-n", type=int, default=100, help="points (default: 100)")
@@ -67,9 +68,8 @@ def _show(text: str) -> None:
 
 
 def _compare(args: argparse.Namespace) -> None:
-    comparison = Comparison(args.n, args.d)
-    results = comparison.run(args.seed, args.replicates)
-    _show(format_table(comparison, results) + "\n")
+    results = Comparison(args.n, args.d).run(args.seed, args.replicates)
+    _show(format_table(results) + "\n")
     if args.plot:
         by_size = {
             n: Comparison(n, args.d).run(args.seed, args.replicates, plotting.STYLES)

@@ -1,16 +1,17 @@
 """A live comparison of bjqmc's points with SciPy's and with random ones."""
 
 from collections.abc import Container
+from contextlib import suppress
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import qmc
 
-from .._core.types import Floats
 from . import constants
-from .integrands import Integrands
-from .samplers import SAMPLERS, Sampler
+from .integrands import CubeIntegrands, NormalIntegrands
+from .samplers import SAMPLERS, Sampler, TooLargeError
+from .types import Floats
 
 
 class Estimate(NamedTuple):
@@ -18,6 +19,12 @@ class Estimate(NamedTuple):
 
     value: float
     noise: float
+    parts: Floats  # `value` is their geometric mean
+
+    def gain_over(self, other: "Estimate") -> float:
+        """Return the other's value over this one, with each part's ratio capped."""
+        ratios = np.minimum(other.parts / self.parts, constants.MAX_RATIO)
+        return float(np.exp(np.log(ratios).mean()))
 
 
 class Result(NamedTuple):
@@ -26,14 +33,27 @@ class Result(NamedTuple):
     points: Floats  # of the last replicate
     replicates: int
     seconds: float  # for one replicate
-    family_rmse: Floats
-    rmse: Estimate  # the geometric mean of those
+    cube: Estimate  # the RMSE, with a part for each family
+    normal: Estimate
     discrepancy: Estimate | None
 
 
 def _noise(shares: Floats) -> float:
     """Return the standard error of the mean of some values whose mean is 1."""
     return float(shares.std(ddof=1) / np.sqrt(len(shares)))
+
+
+def _rmse(squares: Floats) -> Estimate:
+    """Sum up squared errors, with a row for each set and a column for each family."""
+    means = squares.mean(axis=0)
+    # A root halves a relative error, and a geometric mean averages them.
+    noise = _noise((squares / means).mean(axis=1)) / 2
+    return Estimate(float(np.exp(np.log(means).mean() / 2)), noise, np.sqrt(means))
+
+
+def _mean(values: Floats) -> Estimate:
+    mean = values.mean(keepdims=True)
+    return Estimate(mean.item(), _noise(values / mean), mean)
 
 
 class Comparison:
@@ -43,7 +63,7 @@ class Comparison:
         self.n, self.d = n, d
         count = constants.FUNCTION_VALUES // (n * d)
         count = min(max(count, 1), constants.MOST_FUNCTIONS)
-        self._integrands = Integrands(d, count)
+        self._integrands = CubeIntegrands(d, count), NormalIntegrands(d, count)
         scoring = constants.DISCREPANCY_SECONDS * n * n * d
         self.has_discrepancy = (
             scoring <= constants.LONGEST_DISCREPANCY
@@ -52,11 +72,6 @@ class Comparison:
         self._overhead = (
             constants.ERROR_SECONDS * n * d * count + scoring * self.has_discrepancy
         )
-        self.left_out = [
-            name
-            for name, sampler in SAMPLERS.items()
-            if sampler.may_be_slow and sampler.seconds(n, d) > constants.LONGEST_SET
-        ]
 
     def _count_replicates(self, sampler: Sampler) -> int:
         fewest, most = constants.REPLICATES
@@ -71,31 +86,28 @@ class Comparison:
             start = perf_counter()
             points = sampler.draw(self.n, self.d, rng)
             times.append(perf_counter() - start)
-            squares.append(np.square(self._integrands.errors(points)).mean(axis=1))
+            errors = [integrands.errors(points) for integrands in self._integrands]
+            squares.append(np.square(errors).mean(axis=2))
             if self.has_discrepancy:
                 scores.append(qmc.discrepancy(points))
 
-        means = np.mean(squares, axis=0)
-        # A root halves a relative error, and a geometric mean averages them.
-        noise = _noise((squares / means).mean(axis=1)) / 2
-        rmse = Estimate(float(np.exp(np.log(means).mean() / 2)), noise)
-        discrepancy = None
-        if scores:
-            mean = float(np.mean(scores))
-            discrepancy = Estimate(mean, _noise(np.divide(scores, mean)))
+        cube, normal = map(_rmse, np.swapaxes(squares, 0, 1))
+        discrepancy = _mean(np.array(scores)) if scores else None
         seconds = float(np.median(times))
-        return Result(points, replicates, seconds, np.sqrt(means), rmse, discrepancy)
+        return Result(points, replicates, seconds, cube, normal, discrepancy)
 
     def run(
         self, seed: int, replicates: int | None, names: Container[str] = SAMPLERS
     ) -> dict[str, Result]:
-        """Measure the named samplers, by default on as many sets as time allows."""
-        return {
-            name: self._measure(
-                sampler,
-                replicates or self._count_replicates(sampler),
-                np.random.default_rng([seed, self.n, index]),
-            )
-            for index, (name, sampler) in enumerate(SAMPLERS.items())
-            if name in names and name not in self.left_out
-        }
+        """Measure the named samplers, by default on as many sets as time allows.
+
+        One that would be too slow, or that refuses this size, is left out.
+        """
+        results = {}
+        for index, (name, sampler) in enumerate(SAMPLERS.items()):
+            if name in names and not sampler.is_too_slow(self.n, self.d):
+                count = replicates or self._count_replicates(sampler)
+                rng = np.random.default_rng([seed, self.n, index])
+                with suppress(TooLargeError):
+                    results[name] = self._measure(sampler, count, rng)
+        return results

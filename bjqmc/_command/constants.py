@@ -6,6 +6,8 @@ MAX_VALUES = 2**24
 #: The length of each family's vector of slopes, which is the same in any dimension so
 #: that no family turns flat or into a spike.
 STEEPNESS = {"waves": 4.5, "peaks": 3.0, "kinks": 3.5, "steps": 2.0}
+#: The same for normal inputs. The first two are volatilities of a usual size.
+NORMAL_STEEPNESS = {"lognormals": 0.4, "calls": 0.25, "bumps": 0.7}
 #: The functions of each family. Errors on many functions average out much of the
 #: noise, at less cost than more replicates.
 MOST_FUNCTIONS = 32
@@ -20,7 +22,7 @@ REPLICATES = (4, 200)
 LONGEST_SET = 2.5
 #: The estimated time for each value and each function of a family, and the same for
 #: `qmc.discrepancy` on each value and each point.
-ERROR_SECONDS = 2e-8
+ERROR_SECONDS = 4e-8
 DISCREPANCY_SECONDS = 1.6e-9
 #: `qmc.discrepancy` is left out if it would take longer, or would overflow.
 LONGEST_DISCREPANCY = 2.0

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from .._core.extras import import_extra
 from .comparison import Result
 from .constants import CURVE_SIZES, SHOWN_POINTS
 from .table import describe
@@ -22,7 +21,11 @@ STYLES = {
     "LatinHypercube": ("#666666", ":"),
     "Monte Carlo": ("#888888", "--"),
 }
-_TITLES = {"rmse": "Error of an integral (RMSE)", "discrepancy": "qmc.discrepancy"}
+_TITLES = {
+    "cube": "RMSE in the cube",
+    "normal": "RMSE with normal inputs",
+    "discrepancy": "qmc.discrepancy",
+}
 _LABEL_GAP = 0.045  # of a chart's height
 
 Results = Mapping[int, Mapping[str, Result]]  # by size, then by sampler
@@ -36,8 +39,14 @@ def smaller_sizes(n: int) -> list[int]:
 
 def new_figure() -> Any:
     """Return an empty figure that needs no screen."""
-    figures = import_extra("matplotlib.figure", "plot", "`--plot`")
-    return figures.Figure(figsize=(11, 6.6), layout="constrained")
+    try:
+        from matplotlib.figure import Figure
+    except ImportError as error:
+        raise ImportError(
+            "`--plot` needs matplotlib, from the `plot` extra. "
+            'Run `pip install ".[plot]"` in the root of the checkout.'
+        ) from error
+    return Figure(figsize=(12.5, 6.4), layout="constrained")
 
 
 def _scatter(part: Any, results: Results) -> None:
@@ -85,8 +94,8 @@ def _chart(panel: Any, results: Results, measure: str) -> None:
                 ends[name] = value
             else:  # it was left out from here on
                 panel.text(size, value, f" {name}", color=colour, va="center")
-    panel.set_title(f"{_TITLES[measure]}: lower is better")
-    panel.set_xlabel("points")
+    panel.set_title(_TITLES[measure])
+    panel.set_xlabel("points; lower is better")
     panel.set_xticks([*results], [f"{n:,}" for n in results])
     panel.set_xticks([], minor=True)
     panel.grid(alpha=0.25)
@@ -101,5 +110,5 @@ def draw(figure: Any, results: Results) -> None:
     """Draw the samplers' points above their errors and their discrepancies."""
     above, below = figure.subfigures(2, 1, height_ratios=[1, 2.4])
     _scatter(above, results)
-    for measure, panel in zip(_TITLES, below.subplots(1, 2), strict=True):
+    for measure, panel in zip(_TITLES, below.subplots(1, len(_TITLES)), strict=True):
         _chart(panel, results, measure)

@@ -1,60 +1,78 @@
 """The ways to make points that the command compares."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
-from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import qmc
 
-from .._core.types import Floats
-from .._designs import uniform_design
-from .._designs.constants import MAX_FACTORS, MAX_RUNS, MAX_VALUES
-from .._designs.search import default_work
-from .._engine.engine import BASE_SEED_NAME, BansalJiang
-from .._pools.constants import MAX_SET_SIZE
+from .. import BansalJiang, uniform_design
+from .constants import LONGEST_SET
+from .types import Floats
+
+# SciPy 1.15 renamed `seed` to `rng`.
+_SEED = "rng" if "rng" in inspect.signature(qmc.Sobol).parameters else "seed"
+
+
+class TooLargeError(Exception):
+    """A sampler has refused a size that is beyond its limits."""
 
 
 class Sampler(NamedTuple):
     """A way to make `n` points in `d` dimensions."""
 
     draw: Callable[[int, int, np.random.Generator], Floats]  # from n, d and a generator
-    seconds: Callable[[int, int], float]  # a rough guess; infinite beyond its limits
+    seconds: Callable[[int, int], float]  # a rough guess at the time of a draw
     note: str = ""  # what the table says of it; SciPy's need no words
     may_be_slow: bool = False
+    by_coins: str = ""  # the sampler that results if coins make its halvings
+
+    def is_too_slow(self, n: int, d: int) -> bool:
+        return self.may_be_slow and self.seconds(n, d) > LONGEST_SET
 
 
 def _engine(
     kind: type[qmc.QMCEngine], n: int, d: int, rng: np.random.Generator, **options: Any
 ) -> Floats:
-    points: Floats = kind(d, **options, **{BASE_SEED_NAME: rng}).random(n)
+    points: Floats = kind(d, **options, **{_SEED: rng}).random(n)
     return points
 
 
 def _first_set(n: int, d: int, rng: np.random.Generator, **options: Any) -> Floats:
-    return BansalJiang(d, set_size=n, rng=rng, **options).random(n)
+    try:
+        engine = BansalJiang(d, set_size=n, rng=rng, **options)
+    except ValueError as error:
+        raise TooLargeError from error
+    return engine.random(n)
 
 
 def _sobol(n: int, d: int, rng: np.random.Generator) -> Floats:
-    engine = qmc.Sobol(d, **{BASE_SEED_NAME: rng})
+    engine = qmc.Sobol(d, **{_SEED: rng})
     # Two draws avoid the warning that n is not a power of two.
     return np.vstack([engine.random(1), engine.random(n - 1)])
 
 
+def _design(n: int, d: int, rng: np.random.Generator) -> Floats:
+    try:
+        return uniform_design(n, d, rng=rng)
+    except ValueError as error:
+        raise TooLargeError from error
+
+
 def _design_seconds(n: int, d: int) -> float:
-    if n > MAX_RUNS or d > MAX_FACTORS or n * d > MAX_VALUES:
-        return inf
-    return 2e-3 + 1e-9 * default_work(n, n, d)
+    usual = min(2.6e-4 * (n + 8) * min(d, n / 2) ** 0.5, 0.6)
+    return 2e-3 + max(float(usual), 1.6e-10 * n * d * (n * (d + 5) + 5000))
 
 
 def _pool_seconds(per_value: float, n: int, d: int) -> float:
-    return inf if n > MAX_SET_SIZE else 2e-3 + 3e-5 * n + per_value * n * n * (d + 1)
+    return 2e-3 + 3e-5 * n + per_value * n * n * (d + 1)
 
 
 SAMPLERS = {
     "uniform_design": Sampler(
-        lambda n, d, rng: uniform_design(n, d, rng=rng),
+        _design,
         _design_seconds,
         "a design of experiments; biased, so it gives no error bar",
         may_be_slow=True,
@@ -64,6 +82,7 @@ SAMPLERS = {
         lambda n, d: 1e-3 + d * (1e-4 + 6e-6 * min(n, 1000) + 1e-7 * n),
         "a balanced Latin hypercube, for a known number of points",
         may_be_slow=True,
+        by_coins="LatinHypercube",
     ),
     "BansalJiang": Sampler(
         partial(_engine, BansalJiang),
@@ -75,12 +94,14 @@ SAMPLERS = {
         partial(_pool_seconds, 2e-8),
         "one of n sets cut from n**2 random points",
         may_be_slow=True,
+        by_coins="Monte Carlo",
     ),
     'method="paper"': Sampler(
         partial(_first_set, method="paper"),
         partial(_pool_seconds, 5e-8),
         "the same, by the paper's algorithm",
         may_be_slow=True,
+        by_coins="Monte Carlo",
     ),
     "Sobol": Sampler(_sobol, lambda n, d: 5e-4 + 5e-5 * d + 1e-8 * n * d),
     "Halton": Sampler(

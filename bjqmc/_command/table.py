@@ -1,26 +1,29 @@
 """The text of a comparison."""
 
 import textwrap
-from functools import partial
+from collections.abc import Mapping
 from math import hypot, log
 
-import numpy as np
-
 from . import constants
-from .comparison import Comparison, Estimate, Result
+from .comparison import Estimate, Result
 from .samplers import SAMPLERS
 
 _WIDTH = 80
+_MEASURES = {
+    "cube": "In the cube",
+    "normal": "Normal inputs",
+    "discrepancy": "Discrepancy",
+}
 
 
 def describe(n: int, d: int) -> str:
     return f"{n:,} point{'s' * (n != 1)} in {d:,} dimension{'s' * (d != 1)}"
 
 
-def _figures(estimate: Estimate | None, gain: float) -> str:
-    if estimate is None:
-        return f"{'-':>9}{'-':>7}{'-':>6}"
-    return f"{estimate.value:9.2e}{estimate.noise:7.1%}{gain:6.2f}"
+def _figures(ours: Estimate | None, sobol: Estimate | None) -> str:
+    if ours is None or sobol is None:
+        return f"{'-':>9}{'-':>4}{'-':>6}"
+    return f"{ours.value:9.2e}{min(ours.noise, 0.99):4.0%}{ours.gain_over(sobol):6.2f}"
 
 
 def _is_tied(first: Estimate, second: Estimate) -> bool:
@@ -29,48 +32,65 @@ def _is_tied(first: Estimate, second: Estimate) -> bool:
 
 
 def _row(name: str, result: Result, above: Result | None, sobol: Result) -> str:
-    mark = "=" if above and _is_tied(above.rmse, result.rmse) else ""
-    ratios = np.minimum(sobol.family_rmse / result.family_rmse, constants.MAX_RATIO)
-    error = _figures(result.rmse, float(np.exp(np.log(ratios).mean())))
-    ours, theirs = result.discrepancy, sobol.discrepancy
-    score = _figures(ours, theirs.value / ours.value if ours and theirs else np.nan)
-    cost = f"{1e3 * result.seconds:11.2f}{result.replicates:6}"
-    return f"{name:15}{mark:1}{error}   {score}{cost}"
+    mark = "=" if above and _is_tied(above.cube, result.cube) else ""
+    cells = (_figures(getattr(result, m), getattr(sobol, m)) for m in _MEASURES)
+    return f"{name:15}{mark:1}{''.join(cells)}{1e3 * result.seconds:7.1f}"
 
 
-def _notes(comparison: Comparison, names: list[str]) -> list[str]:
+def _ranking(names: list[str], results: Mapping[str, Result]) -> list[str]:
+    ranked = [results[name] for name in names]
+    titles = "".join(f"{title:^19}" for title in _MEASURES.values())
+    heads = "".join(
+        f"{head:>9}{'+-':>4}{'gain':>6}" for head in ("RMSE", "RMSE", "mean")
+    )
+    rows = zip(names, ranked, [None, *ranked], strict=False)
+    return [
+        f"{'':17}{titles}".rstrip(),
+        f"{'':16}{heads}{'ms':>7}",
+        *(_row(*row, results["Sobol"]) for row in rows),
+    ]
+
+
+def _halving(names: list[str], results: Mapping[str, Result]) -> list[str]:
+    """Return each halved sampler's gain over the same construction by coins."""
+    lines = ["What the halving gains    cube  normal   over coins, which give"]
+    for name in names:
+        if coins := SAMPLERS[name].by_coins:
+            ours, theirs = results[name], results[coins]
+            cube = ours.cube.gain_over(theirs.cube)
+            normal = ours.normal.gain_over(theirs.normal)
+            lines.append(f"{name:22}{cube:8.2f}{normal:8.2f}   {coins}")
+    return lines
+
+
+def _notes(names: list[str], results: Mapping[str, Result]) -> list[str]:
     notes = [f"{name}: {SAMPLERS[name].note}" for name in names if SAMPLERS[name].note]
+    counts = [result.replicates for result in results.values()]
+    sets = " to ".join(map(str, sorted({min(counts), max(counts)})))
     notes += [
         "",
-        "RMSE: of integrals of Genz's waves, peaks, kinks and steps, of variance 1",
-        "discrepancy: the mean of qmc.discrepancy"
-        if comparison.has_discrepancy
+        "RMSE: of integrals of functions with variance 1. In the cube they are Genz's",
+        "  waves, peaks, kinks and steps; of normal inputs, lognormals, call options,",
+        "  probits and bumps",
+        "discrepancy: qmc.discrepancy"
+        if results["Sobol"].discrepancy
         else "discrepancy: left out, since qmc.discrepancy cannot cope at this size",
-        "+-: the standard error",
+        f"+-: the standard error, from {sets} sets; ms: the time of one set",
         "gain: Sobol's figure over the row's; no kind of function counts for over "
         f"{constants.MAX_RATIO}",
-        "=: a tie with the row above, within the noise of the RMSE",
+        "=: a tie with the row above, within the noise of the RMSE in the cube",
     ]
-    if comparison.left_out:
-        reason = f"Left out, as too slow or too large: {', '.join(comparison.left_out)}"
+    if left_out := [name for name in SAMPLERS if name not in results]:
+        reason = f"Left out, as too slow or too large: {', '.join(left_out)}"
         notes += textwrap.wrap(reason, _WIDTH)
     return notes
 
 
-def format_table(comparison: Comparison, results: dict[str, Result]) -> str:
-    """Return a row for each sampler, the most accurate first, and their notes."""
-    names = sorted(results, key=lambda name: results[name].rmse.value)
-    ranked = [results[name] for name in names]
-    rows = map(partial(_row, sobol=results["Sobol"]), names, ranked, [None, *ranked])
-    heads = " ".join(f"{h:>11}{'+-':>7}{'gain':>6}" for h in ("RMSE", "discrepancy"))
-    return "\n".join(
-        [
-            f"{describe(comparison.n, comparison.d)}, lowest error first. "
-            "A gain above 1 beats Sobol.",
-            "",
-            f"{'':14}{heads}{'ms per set':>11}{'sets':>6}",
-            *rows,
-            "",
-            *_notes(comparison, names),
-        ]
+def format_table(results: Mapping[str, Result]) -> str:
+    """Return a row for each sampler, the most accurate in the cube first, and notes."""
+    names = sorted(results, key=lambda name: results[name].cube.value)
+    size = describe(*results["Sobol"].points.shape)
+    parts = [part(names, results) for part in (_ranking, _halving, _notes)]
+    return "\n\n".join(
+        [f"{size}. A gain above 1 beats Sobol.", *("\n".join(part) for part in parts)]
     )

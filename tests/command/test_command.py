@@ -1,5 +1,6 @@
 """The `bjqmc` command."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -11,20 +12,21 @@ import pytest
 from helpers import assert_mean, run_python
 from matplotlib.image import imread
 
+import bjqmc
 from bjqmc.__main__ import main
 from bjqmc._command import constants, plotting
-from bjqmc._command.comparison import Comparison, Estimate
-from bjqmc._command.integrands import Integrands
+from bjqmc._command.comparison import Comparison
+from bjqmc._command.integrands import CubeIntegrands, NormalIntegrands
+from bjqmc._command.samplers import SAMPLERS
 from bjqmc._command.table import format_table
-from bjqmc._designs.inputs import check_size
-from bjqmc._pools.stream import check_pool
 
 ROOT = Path(__file__).parents[2]
 SCRIPT = shutil.which("bjqmc", path=sysconfig.get_path("scripts"))
 POOLS = ["set_size=n", 'method="paper"']
 OURS = ["uniform_design", 'method="latin"', "BansalJiang", *POOLS]
 PEERS = ["Sobol", "Halton", "LatinHypercube", "Monte Carlo"]
-COLUMNS = ["rmse", "rmse noise", "rmse gain", "score", "score noise", "score gain"]
+MEASURES = ["cube", "normal", "discrepancy"]
+COLUMNS = [name + part for name in MEASURES for part in ("", " noise", " gain")]
 QUICK = ["-n", "12", "--replicates", "2"]
 
 
@@ -36,7 +38,7 @@ def figures(output):
             for column, word in zip(COLUMNS, line[16:].split(), strict=False)
             if word != "-"
         }
-        for line in output.split("\n\n")[1].splitlines()[1:]
+        for line in output.split("\n\n")[1].splitlines()[2:]
     }
 
 
@@ -47,14 +49,28 @@ def test_the_default_shows_the_new_methods_ahead_of_scipys(capsys, seed):
     rows = figures(output)
     assert output.startswith("100 points in 4 dimensions")
     assert sorted(rows) == sorted([*OURS, *PEERS])
-    assert sorted(rows, key=lambda name: rows[name]["rmse"]) == [*rows]
-    for measure in ("rmse", "score"):
+    assert sorted(rows, key=lambda name: rows[name]["cube"]) == [*rows]
+    for measure in MEASURES:
         best_peer = min(rows[name][measure] for name in PEERS)
         assert all(rows[name][measure] < best_peer for name in OURS[:2])
         for row in rows.values():
             gain = rows["Sobol"][measure] / row[measure]
             assert row[f"{measure} gain"] == pytest.approx(gain, rel=0.02, abs=0.01)
     assert max(map(len, output.splitlines())) <= 80
+
+
+def test_the_halvings_gain_is_measured_against_coins(capsys, seed):
+    main(["-n", "30", "--seed", str(seed), "--replicates", "8"])
+    output = capsys.readouterr().out
+    rows = figures(output)
+    gains = {
+        line[:14].strip(): line[22:].split(maxsplit=2)
+        for line in output.split("\n\n")[2].splitlines()[1:]
+    }
+    for name, coins in [(OURS[1], "LatinHypercube"), *((p, PEERS[3]) for p in POOLS)]:
+        ratios = [rows[coins][measure] / rows[name][measure] for measure in MEASURES]
+        assert [*map(float, gains[name][:2])] == pytest.approx(ratios[:2], rel=0.02)
+        assert gains[name][2] == coins
 
 
 def test_the_seed_decides_the_figures(capsys):
@@ -65,21 +81,27 @@ def test_the_seed_decides_the_figures(capsys):
     assert tables[0] == tables[1] != tables[2]
 
 
+@pytest.mark.parametrize("kind", [CubeIntegrands, NormalIntegrands])
 @pytest.mark.parametrize("d", [1, 2, 5, 40])
-def test_the_integrands_have_mean_0_and_variance_1(rng, d):
-    integrands = Integrands(d, 2)
+def test_the_integrands_have_mean_0_and_variance_1(rng, kind, d):
+    integrands = kind(d, 2)
     errors = np.array([integrands.errors(x) for x in rng.random((600, 400, d))])
     assert_mean(errors, np.zeros(8))
     # Each is a mean of 600 squares of near-normal values, with a spread of 6%.
     np.testing.assert_allclose(400 * np.square(errors).mean(axis=0), 1, rtol=0.4)
 
 
+def test_a_point_on_the_boundary_has_finite_normal_inputs():
+    assert np.isfinite(NormalIntegrands(2, 2).errors(np.array([[0.0, 1.0]]))).all()
+
+
 def test_the_standard_errors_are_the_spread_between_seeds(seed):
     """A spread from 60 runs is off by a factor of 1.7 less often than 1 in 10**5."""
     comparison = Comparison(10, 2)
     runs = [comparison.run(60 * seed + i, 16, ["LatinHypercube"]) for i in range(60)]
-    for measure in ("rmse", "discrepancy"):
-        values, noises = np.transpose([getattr(*r.values(), measure) for r in runs])
+    for measure in MEASURES:
+        found = [getattr(*run.values(), measure)[:2] for run in runs]
+        values, noises = np.transpose(found)
         assert 1 / 1.7 < np.log(values).std() / noises.mean() < 1.7
 
 
@@ -87,10 +109,10 @@ def test_only_rows_within_the_noise_are_marked_as_tied():
     comparison = Comparison(10, 2)
     (result,) = comparison.run(0, 2, ["Sobol"]).values()
     results = {
-        name: result._replace(rmse=Estimate(value, 0.02))
+        name: result._replace(cube=result.cube._replace(value=value, noise=0.02))
         for name, value in zip(PEERS, [0.11, 0.1, 0.115, 0.2], strict=True)
     }
-    rows = format_table(comparison, results).splitlines()[3:7]
+    rows = format_table(results).splitlines()[4:8]
     assert [row[:16].split() for row in rows[:3]] == [
         ["Halton"],
         ["Sobol"],
@@ -104,21 +126,39 @@ def test_what_would_take_too_long_is_left_out_with_the_reason(capsys):
     rows = figures(output)
     assert {"BansalJiang", *PEERS} <= set(rows)
     assert not set(POOLS) & set(rows)
-    assert "score" not in rows["Sobol"]
+    assert "discrepancy" not in rows["Sobol"]
     assert "discrepancy: left out" in output
     assert all(name in output.split("too slow or too large")[1] for name in POOLS)
 
 
+def test_a_sampler_that_refuses_the_size_is_left_out(monkeypatch):
+    monkeypatch.setattr("bjqmc._command.samplers.LONGEST_SET", np.inf)
+    names = ["uniform_design", *POOLS, "Sobol"]
+    assert [*Comparison(20_001, 1).run(0, 2, names)] == ["Sobol"]
+
+
 @pytest.mark.parametrize("d", [1, 3, 200, 201, 2048, 21_201])
-def test_no_sampler_is_asked_for_more_than_its_limits(d):
+def test_no_sampler_is_asked_for_too_much(d):
     for n in {min(2**m, constants.MAX_VALUES // d) for m in range(25)}:
-        left_out = Comparison(n, d).left_out
-        if "uniform_design" not in left_out:
-            check_size(n, d)
-        if set(POOLS) - set(left_out):
-            check_pool(n, np.ones(d))
-        assert "Halton" in left_out or d < 2000  # or it would take gigabytes
-        assert not {"BansalJiang", "Sobol"} & set(left_out)
+        slow = {name for name, way in SAMPLERS.items() if way.is_too_slow(n, d)}
+        assert "Halton" in slow or d < 2000  # or it would take gigabytes
+        assert not {"BansalJiang", "Sobol", "LatinHypercube", "Monte Carlo"} & slow
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*sorted(ROOT.glob("bjqmc/_command/*.py")), ROOT / "bjqmc" / "qmcpy.py"],
+    ids=lambda path: path.name,
+)
+def test_the_package_is_used_by_its_public_names(path):
+    top = 1 + (path.parent.name == "_command")
+    engine = bjqmc.BansalJiang(1)
+    private = {name for name in dir(engine) if name[0] == "_" and name[-1] != "_"}
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level == top:
+            assert node.module is None
+            assert {alias.name for alias in node.names} <= {*bjqmc.__all__}
+        assert getattr(node, "attr", None) not in private
 
 
 def test_script_and_module_agree():
@@ -144,21 +184,19 @@ def test_plot(capsys, tmp_path):
     assert imread(tmp_path / "plot.png").std() > 0
 
 
-def test_the_picture_has_the_points_and_both_curves_of_each_sampler():
+def test_the_picture_has_the_points_and_the_curves_of_each_sampler():
     sizes = [*plotting.smaller_sizes(20), 20]
     results = {n: Comparison(n, 3).run(0, 2, plotting.STYLES) for n in sizes}
     plotting.draw(figure := plotting.new_figure(), results)
-    *squares, errors, scores = figure.axes
-    for name, square, error, score in zip(
-        plotting.STYLES, squares, errors.lines, scores.lines, strict=True
-    ):
+    squares, charts = figure.axes[:-3], figure.axes[-3:]
+    for i, (name, square) in enumerate(zip(plotting.STYLES, squares, strict=True)):
         found = [results[n][name] for n in (10, 20)]
         assert square.get_title() == name
         assert (square.collections[0].get_offsets() == found[1].points[:, 1:]).all()
-        assert [*error.get_xdata()] == [10, 20]
-        assert [*error.get_ydata()] == [result.rmse.value for result in found]
-        assert [*score.get_ydata()] == [result.discrepancy.value for result in found]
-    heights = sorted(text.get_position()[1] for text in scores.texts)
+        for chart, measure in zip(charts, MEASURES, strict=True):
+            values = [getattr(result, measure).value for result in found]
+            assert chart.lines[i].get_xydata().T.tolist() == [[10, 20], values]
+    heights = sorted(text.get_position()[1] for text in charts[-1].texts)
     assert np.diff(heights).min() > 0.04  # no name covers another
 
 
