@@ -5,16 +5,17 @@ Swaps find only the smallest ones. A factor that a construction cannot serve get
 random column.
 """
 
+import itertools
 from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
 from .._core.arguments import by_importance
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Indices
 from . import constants
 from .differences import add, difference_table, prime_factors
-from .draws import Draws
 
 # What a confounding of one more factor counts. It is small, so that confounded pairs
 # are avoided first, and then triples.
@@ -22,20 +23,22 @@ _ORDER_WEIGHT = 1 / 16
 
 
 def orthogonal_arrays(
-    n: int, levels: Indices, weights: Floats, draws: Draws
+    n: int, levels: Indices, weights: Floats, key: int
 ) -> Iterator[Floats]:
     """Yield a pattern from each construction that serves two or more factors."""
     for construct in regular_fraction, from_differences:
-        columns = construct(n, levels, weights, draws)
+        columns = construct(n, levels, weights, derive_key(key, 0))
         if len(columns) > 1:
-            pattern = draws.uniform(len(levels), n)
+            pattern = np.array(
+                [random_order(n, derive_key(key, 1, k)) / n for k in range(len(levels))]
+            )
             for k, column in columns.items():
-                pattern[k] += draws.permutation(levels[k])[column]
+                pattern[k] += random_order(levels[k], derive_key(key, 2, k))[column]
             yield pattern
 
 
 def regular_fraction(
-    n: int, levels: Indices, weights: Floats, draws: Draws
+    n: int, levels: Indices, weights: Floats, key: int
 ) -> dict[int, Indices]:
     """Return columns that are linear in the digits of the run's number.
 
@@ -52,9 +55,12 @@ def regular_fraction(
         if q < 2 or n % q:
             continue
         tried = np.zeros((constants.ARRAY_CANDIDATES, n), np.int64)
-        for p in prime_factors(q):
+        for place, p in enumerate(prime_factors(q)):
             own_digits = digits[bases == p]
-            forms = draws.integers(p, len(tried), len(own_digits))
+            size = len(tried) * len(own_digits)
+            forms = random_order(size * p, derive_key(key, k, place))[:size].reshape(
+                len(tried), -1
+            )
             tried = tried * p + forms @ own_digits % p
         matches = tried == 0
         scores = (matches * products).sum(axis=1)
@@ -65,7 +71,7 @@ def regular_fraction(
 
 
 def from_differences(
-    n: int, levels: Indices, weights: Floats, draws: Draws
+    n: int, levels: Indices, weights: Floats, key: int
 ) -> dict[int, Indices]:
     """Return columns that are built from difference tables.
 
@@ -73,10 +79,10 @@ def from_differences(
     adding 0 to q - 1 to it makes a column of q levels. The groups then serve as the
     runs of a smaller array, and so do the levels of each column that is left over.
     """
-    tables = cache(difference_table)
+    tables, labels = cache(difference_table), itertools.count()
 
     def shuffled(rows: Indices) -> list[Indices]:
-        return list(rows[draws.permutation(len(rows))])
+        return list(rows[random_order(len(rows), derive_key(key, next(labels)))])
 
     def candidates(runs: int, factors: tuple[int, ...]) -> Iterator[dict[int, Indices]]:
         for q in sorted({int(levels[k]) for k in factors}, reverse=True):

@@ -15,11 +15,10 @@ from .._core.arguments import (
     root_key,
 )
 from .._core.jobs import Job
-from .._core.rng import derive_key
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Integer, Seed
 from . import constants
 from .discrepancy import Discrepancy
-from .draws import Draws
 from .inputs import (
     check_discrepancy,
     check_effort,
@@ -139,16 +138,15 @@ def uniform_design(
         work = max(work, constants.RUGGED_WORK)
     work *= effort
     search = Search(discrepancy, fixed, counts, job)
-    draws = Draws(derive_key(key, 0))
     with job:
         quick = effort < constants.QUICK_EFFORT
-        starts = _starts(search, old, n, draws, derive_key(key, 1), quick)
+        starts = _starts(search, old, n, derive_key(key, 1), quick)
         columns = starts[0]
         if d > 1:
             columns = _improve(starts, search, work, derive_key(key, 2))
         if room := _room(method, fixed + n, d):
             columns = search.slide(columns, room, constants.SLIDE_SHARE * work)
-    design: Floats = columns.T[fixed + draws.permutation(n)]
+    design: Floats = columns.T[fixed + random_order(n, derive_key(key, 0))]
     return design
 
 
@@ -174,20 +172,21 @@ def _room(method: str, runs: int, d: int) -> float:
     return constants.CROWDED_ROOM if crowded else 0
 
 
-def _starts(
-    search: Search, old: Floats, n: int, draws: Draws, key: int, quick: bool
-) -> list[Floats]:
+def _starts(search: Search, old: Floats, n: int, key: int, quick: bool) -> list[Floats]:
     """Return whole designs that keep the promises about levels."""
     levels, job = search.levels, search.job
     values = new_values(n, levels, old)
     starts = [
         np.hstack([old, arrange(values, pattern)])
-        for pattern in patterns(n, levels, search.discrepancy, key, job, quick)
+        for pattern in patterns(
+            n, levels, search.discrepancy, derive_key(key, 0), job, quick
+        )
     ]
     if not levels.all():
         return starts
     starts = [
-        without_repeats(start, search.fixed, levels, draws, job) for start in starts
+        without_repeats(start, search.fixed, levels, derive_key(key, 1), job)
+        for start in starts
     ]
     scores = [unevenness(start, levels) for start in starts]
     return [

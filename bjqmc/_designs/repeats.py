@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._core.jobs import Job
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Indices
-from .draws import Draws
 from .values import level_numbers
 
 Run = tuple[int, ...]
@@ -20,7 +20,7 @@ _DETOURS = 2000
 
 
 def without_repeats(
-    columns: Floats, fixed: int, levels: Indices, draws: Draws, job: Job
+    columns: Floats, fixed: int, levels: Indices, key: int, job: Job
 ) -> Floats:
     """Return the design with the combinations of levels used as evenly as possible.
 
@@ -30,8 +30,9 @@ def without_repeats(
     numbers = level_numbers(columns.T, levels)
     uses = Counter(map(tuple, numbers.tolist()))
     new = numbers[fixed:]
-    if _spread_out(new, uses, levels.tolist(), draws):
-        _Balance(numbers, fixed, uses, levels).restore(draws, job)
+    keys = (derive_key(key, label) for label in itertools.count())
+    if _spread_out(new, uses, levels.tolist(), keys):
+        _Balance(numbers, fixed, uses, levels).restore(keys, job)
         columns = np.hstack([columns[:, :fixed], ((new + 0.5) / levels).T])
     return columns
 
@@ -43,16 +44,17 @@ def unevenness(columns: Floats, levels: Indices) -> int:
     return sum(int(np.square(count).sum()) for count in counts)
 
 
-def _least_used(uses: Counter[Run], levels: list[int], draws: Draws) -> Iterator[Run]:
+def _least_used(
+    uses: Counter[Run], levels: list[int], keys: Iterator[int]
+) -> Iterator[Run]:
     """Yield a least used combination, again and again, as `uses` changes."""
     if math.prod(levels) > 2 * uses.total():
-        limits = np.array(levels, np.int64)
         while True:
-            run = tuple(draws.integers(limits, len(levels)).tolist())
+            run = tuple(next(keys) % q for q in levels)
             while not uses[run]:
                 yield run
     grid = list(itertools.product(*map(range, levels)))
-    grid = [grid[index] for index in draws.permutation(len(grid))]
+    grid = [grid[index] for index in random_order(len(grid), next(keys))]
     for least in itertools.count():
         for run in grid:
             while uses[run] <= least:
@@ -60,10 +62,10 @@ def _least_used(uses: Counter[Run], levels: list[int], draws: Draws) -> Iterator
 
 
 def _spread_out(
-    new: Indices, uses: Counter[Run], levels: list[int], draws: Draws
+    new: Indices, uses: Counter[Run], levels: list[int], keys: Iterator[int]
 ) -> bool:
     """Move runs to combinations with two uses fewer, and say whether any moved."""
-    targets = _least_used(uses, levels, draws)
+    targets = _least_used(uses, levels, keys)
     moved = False
     # The most used go first, so that no combination falls below the least used.
     runs = list(map(tuple, new.tolist()))
@@ -89,14 +91,14 @@ class _Balance:
         self._numbers, self._fixed, self._uses = numbers, fixed, uses
         self._levels = levels
 
-    def restore(self, draws: Draws, job: Job) -> None:
+    def restore(self, keys: Iterator[int], job: Job) -> None:
         uneven = [
-            k for k in range(len(self._levels)) if not self._even_out(k, draws, job)
+            k for k in range(len(self._levels)) if not self._even_out(k, keys, job)
         ]
         detours = 0
         while uneven and detours < _DETOURS:
-            detours += self._wander(draws)
-            uneven = [k for k in uneven if not self._even_out(k, draws, job)]
+            detours += self._wander(keys)
+            uneven = [k for k in uneven if not self._even_out(k, keys, job)]
 
     def _changed(self, row: int, k: int, level: int) -> Run:
         run = self._numbers[row].tolist()
@@ -113,7 +115,7 @@ class _Balance:
         self._numbers[row, k] = level
         return True
 
-    def _even_out(self, k: int, draws: Draws, job: Job) -> bool:
+    def _even_out(self, k: int, keys: Iterator[int], job: Job) -> bool:
         """Make every move that evens out column `k`, and say whether it is even."""
         column = self._numbers[:, k]
         counts = np.bincount(column, minlength=self._levels[k])
@@ -123,7 +125,7 @@ class _Balance:
             moved = False
             rarest = np.argsort(counts, kind="stable")[: len(column)].tolist()
             for row in (
-                self._fixed + draws.permutation(len(column) - self._fixed)
+                self._fixed + random_order(len(column) - self._fixed, next(keys))
             ).tolist():
                 old = column[row]
                 if counts[old] < counts[rarest[0]] + 2:
@@ -139,18 +141,16 @@ class _Balance:
                         break
         return moved
 
-    def _wander(self, draws: Draws) -> int:
+    def _wander(self, keys: Iterator[int]) -> int:
         """Try some random swaps within columns, and return how many."""
         n, d = self._numbers.shape
         count = max(20, (n - self._fixed) // 4)
-        rows = self._fixed + draws.integers(n - self._fixed, count, 2)
-        for (a, b), k in zip(
-            rows.tolist(), draws.integers(d, count).tolist(), strict=True
-        ):
+        for _ in range(count):
+            a, b = (self._fixed + next(keys) % (n - self._fixed) for _ in range(2))
+            k = next(keys) % d
             first, second = self._numbers[[a, b], k].tolist()
-            saved = self._numbers[a, k]
             if self._move(a, k, second) and not self._move(b, k, first):
                 self._uses[tuple(self._numbers[a].tolist())] -= 1
-                self._numbers[a, k] = saved
+                self._numbers[a, k] = first
                 self._uses[tuple(self._numbers[a].tolist())] += 1
         return count

@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 
 from .._core.arguments import by_importance
 from .._core.jobs import Job
-from .._core.rng import derive_key
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Indices
 from .._latin.hypercube import fill_hypercube
 from .._sequence.stream import Sequence
 from . import constants
 from .arrays import orthogonal_arrays
 from .discrepancy import Discrepancy
-from .draws import Draws
 from .swaps import lattice_scores
 
 
@@ -32,18 +31,19 @@ def patterns(
     quick: bool = False,
 ) -> Iterator[NDArray[Any]]:
     """Yield the starts. A `quick` search gets the lattice, the cheapest to make."""
-    draws = Draws(derive_key(key, 0))
     if quick:
-        yield lattice(n, discrepancy, draws, job)
+        yield lattice(n, discrepancy, derive_key(key, 0), job)
     elif n < constants.STRUCTURED_RUNS:
         yield halvings(n, discrepancy.weights, derive_key(key, 1))
     else:
         yield net(n, discrepancy.weights, derive_key(key, 1))
-        yield lattice(n, discrepancy, draws, job)
+        yield lattice(n, discrepancy, derive_key(key, 0), job)
     if levels.any() and n <= constants.ARRAY_RUNS:
-        for _ in range(constants.ARRAY_STARTS):
+        for index in range(constants.ARRAY_STARTS):
             job.check()
-            yield from orthogonal_arrays(n, levels, discrepancy.weights, draws)
+            yield from orthogonal_arrays(
+                n, levels, discrepancy.weights, derive_key(key, 2, index)
+            )
 
 
 def halvings(n: int, weights: Floats, key: int) -> Floats:
@@ -60,7 +60,7 @@ def net(n: int, weights: Floats, key: int) -> Floats:
     return points.T
 
 
-def lattice(n: int, discrepancy: Discrepancy, draws: Draws, job: Job) -> Indices:
+def lattice(n: int, discrepancy: Discrepancy, key: int, job: Job) -> Indices:
     """Return a rank-1 lattice, shifted at random.
 
     Each column's step gives the lowest discrepancy on average over the shifts, given
@@ -76,13 +76,14 @@ def lattice(n: int, discrepancy: Discrepancy, draws: Draws, job: Job) -> Indices
     if n % 2 == 0:
         products[-1] = 0  # like row 0, it is the same for every step
     pattern = np.empty((len(multiples), n), np.int64)
-    for k in by_importance(discrepancy.weights):
+    for k in by_importance(discrepancy.weights).tolist():
         job.check()
         table = 1 + multiples[k] * bernoulli
-        tried = steps[draws.permutation(len(steps))[: constants.LATTICE_STEPS]]
+        order = random_order(len(steps), derive_key(key, k, 0))
+        tried = steps[order[: constants.LATTICE_STEPS]]
         step = tried[lattice_scores(products, table, tried).argmin()]
         products *= table[rows[: len(products)] * step % n]
-        pattern[k] = (rows * step + draws.integers(n, 1)) % n
+        pattern[k] = (rows * step + derive_key(key, k, 1) % n) % n
     return pattern
 
 
