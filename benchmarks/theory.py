@@ -14,8 +14,8 @@ from tqdm import tqdm
 from bjqmc import triplet_walk, variation
 from bjqmc._core.jobs import Job
 from bjqmc._halving.halver import Halver
-from bjqmc._halving.paper.dyadic import PaperSigner
-from bjqmc._halving.runs import Runs
+from bjqmc._halving.paper.dyadic import PaperRule
+from bjqmc._halving.slices import RowSlices
 
 METHODS = ("paper", "tuned", "Sobol", "Monte Carlo")
 
@@ -143,16 +143,18 @@ def pairing(options: Namespace) -> None:
         for trial in range(trials):
             x = rng.random((2 * n, d))
             points, values = np.float32(2 * x - 1), np.exp(2j * np.pi * x)
-            signer = PaperSigner(np.ones(d), n, int(rng.integers(2**63)))
-            halver = Halver(signer, points, Job())
-            runs = Runs(np.arange(2 * n, dtype=np.int64), np.int64([0, 2 * n]), trial)
+            rule = PaperRule(np.ones(d), n, int(rng.integers(2**63)))
+            halver = Halver(rule, points, Job())
+            slices = RowSlices(
+                np.arange(2 * n, dtype=np.int64), np.int64([0, 2 * n]), trial
+            )
             for paired in (0, 1):
                 if paired:
-                    halver.pair(runs)
-                gaps = values[runs.rows[0::2]] - values[runs.rows[1::2]]
+                    halver.pair(slices)
+                gaps = values[slices.rows[0::2]] - values[slices.rows[1::2]]
                 errors[trial, paired] = [
                     np.sum(np.abs(part) ** 2)
-                    for part in (halver.sign(runs) @ gaps, gaps)
+                    for part in (halver.sign(slices) @ gaps, gaps)
                 ]
         (walk, coins), (both, neighbours) = np.sqrt(errors.mean(axis=0))
         rows.append([d, n, coins / walk, coins / neighbours, coins / both])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.types import FeatureTable
+from .._core.types import FeatureTable, Floats
 from .terms import TERM
 
 
@@ -82,6 +82,11 @@ def heaviest_terms(families: Sequence[Family], budget: int) -> FeatureTable:
                     heap, (-stem * square, kind, axis, 1, total + 1, this, 0, stem)
                 )
     return np.array(table, dtype=TERM)
+
+
+def axis_share(weights: Floats) -> float:
+    """Return one over the number of coordinates that matter."""
+    return 1 / max(1.0, float(np.square(weights).sum()))
 
 
 def padded_width(columns: int) -> int:

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 def round_pivotal(
-    mass: NDArray[np.float64], bounds: NDArray[np.int64], key: int
+    expected: NDArray[np.float64], bounds: NDArray[np.int64], key: int
 ) -> None: ...
 def find_odd(
     units: NDArray[np.int64], unit: int, whole: int
@@ -16,7 +16,3 @@ def trade(
     signs: NDArray[np.int8],
     unit: int,
 ) -> None: ...
-
-class TableRounder:
-    def __init__(self, table: NDArray[np.int64], unit: int, key: int) -> None: ...
-    def finish(self, start: int, stop: int) -> None: ...

@@ -8,17 +8,16 @@ from .._core.arguments import by_importance
 from .._core.jobs import Job
 from .._core.rng import Stream, derive_key
 from .._core.types import Floats, Indices, Method, Points
-from .._halving.constants import TERMS
-from .._halving.cube import CubeSigner
 from .._halving.features import padded_width
 from .._halving.halver import Halver, Sets
-from .._halving.paper.dyadic import PaperSigner
-from .._halving.signer import Signer
+from .._halving.paper.dyadic import PaperRule
+from .._halving.rule import HalvingRule
 from . import constants
 from .constants import MAX_POOL_VALUES, MAX_SET_SIZE
+from .polynomials import PolynomialRule
 from .zorder import ZOrderedPoints
 
-Node = tuple[int, int]  # the sets from the first number up to the second
+Branch = tuple[int, int]  # the sets from the first number up to the second
 
 
 def check_pool(size: int, weights: Floats) -> None:
@@ -54,86 +53,86 @@ def draw_pool(count: int, weights: Floats, key: int) -> ZOrderedPoints:
 
 
 def _centre(pool: ZOrderedPoints, axes: Indices) -> Points:
-    """Return the pool's `axes`, scaled to [-1, 1], as the signers read them."""
+    """Return the pool's `axes`, scaled to [-1, 1], as the halvings read them."""
     points = np.zeros((pool.count, padded_width(len(axes))), np.float32)
     for step in _steps(pool.count, len(axes)):
         pool.read_centred(step.start, axes, points[step])
     return points
 
 
-class _Partition:
+class Partition:
     """One pool, split only as far as the sets that were asked for need."""
 
     def __init__(self, size: int, weights: Floats, method: Method, key: int) -> None:
         self._size = size
         self._key = key
         self._edges = size * np.arange(size + 1, dtype=np.int64)
-        self._done: set[Node] = set()
-        self._signer: Signer
+        self._done: set[Branch] = set()
+        self._rule: HalvingRule
         axes = by_importance(weights)[: np.count_nonzero(weights)].astype(np.int64)
         if method == "paper":
-            self._signer = PaperSigner(weights[axes], size, derive_key(key, 1))
+            self._rule = PaperRule(weights[axes], size, derive_key(key, 1))
         else:
-            axes = axes[:TERMS]  # no table of features reaches more
-            self._signer = CubeSigner(weights[axes], size)
+            axes = axes[: constants.TERMS]  # no table of features reaches more
+            self._rule = PolynomialRule(weights[axes], size)
         self.pool = draw_pool(size * size, weights, derive_key(key, 0))
         self.rows = np.arange(size * size, dtype=np.int64)
         self._points = _centre(self.pool, axes)
 
-    def _is_leaf(self, node: Node) -> bool:
-        count = node[1] - node[0]
-        most = constants.LEAF_ROWS if node[0] else constants.FIRST_LEAF_ROWS
+    def _is_leaf(self, branch: Branch) -> bool:
+        count = branch[1] - branch[0]
+        most = constants.LEAF_ROWS if branch[0] else constants.FIRST_LEAF_ROWS
         return count == 1 or count * self._size <= most
 
-    def plan(self, first: int, stop: int) -> list[list[Node]]:
-        """Return the nodes that sets `first` to `stop` still need, in rounds.
+    def plan(self, first: int, stop: int) -> list[list[Branch]]:
+        """Return the branches that sets `first` to `stop` still need, in rounds.
 
         Each depth is a round. The leaves come last, together, so threads share them.
         """
-        rounds: list[list[Node]] = []
-        leaves: list[Node] = []
-        nodes = [(0, self._size)]
-        while nodes:
-            leaves += filter(self._is_leaf, nodes)
-            rounds.append([node for node in nodes if not self._is_leaf(node)])
-            nodes = [
+        rounds: list[list[Branch]] = []
+        leaves: list[Branch] = []
+        branches = [(0, self._size)]
+        while branches:
+            leaves += filter(self._is_leaf, branches)
+            rounds.append([branch for branch in branches if not self._is_leaf(branch)])
+            branches = [
                 child
                 for low, high in rounds[-1]
                 for child in ((low, (low + high) // 2), ((low + high) // 2, high))
                 if child[0] < stop and child[1] > first
             ]
         return [
-            [node for node in nodes if node not in self._done]
-            for nodes in (*rounds, leaves)
+            [branch for branch in branches if branch not in self._done]
+            for branches in (*rounds, leaves)
         ]
 
-    def process(self, node: Node, job: Job) -> None:
-        """Split a node once or, if it is a leaf, into sets that are then ordered."""
-        halver = Halver(self._signer, self._points, job)
+    def process(self, branch: Branch, job: Job) -> None:
+        """Split a branch once or, if it is a leaf, into sets that are then ordered."""
+        halver = Halver(self._rule, self._points, job)
         sets = Sets(self.rows, self._edges, derive_key(self._key, 2))
-        nodes = np.array(node, np.int64)
-        is_leaf = self._is_leaf(node)
-        while (most := int(np.diff(nodes).max())) > 1:
-            # An odd split's masses are near 1/2. Rounding them to this many digits adds
-            # a small part of the pool's own error.
+        cuts = np.array(branch, np.int64)
+        is_leaf = self._is_leaf(branch)
+        while (most := int(np.diff(cuts).max())) > 1:
+            # An odd split's chances are near 1/2. Rounding them to this many digits
+            # adds a small part of the pool's own error.
             digits = max(1, (32 * self._size // most**2).bit_length())
-            nodes = halver.split(
-                sets, nodes, paired=most > constants.FRESH_SETS, digits=digits
+            cuts = halver.split(
+                sets, cuts, paired=most > constants.FRESH_SETS, digits=digits
             )
             if not is_leaf:
                 break
         if is_leaf:
-            self._order_sets(node, halver)
-        self._done.add(node)
+            self._order_sets(branch, halver)
+        self._done.add(branch)
 
-    def _order_sets(self, node: Node, halver: Halver) -> None:
+    def _order_sets(self, branch: Branch, halver: Halver) -> None:
         """Keep halving inside each set, so that its prefixes are balanced too."""
-        rows: Indices = self.rows[node[0] * self._size : node[1] * self._size]
+        rows: Indices = self.rows[branch[0] * self._size : branch[1] * self._size]
         singles = np.arange(len(rows) + 1, dtype=np.int64)
-        key = derive_key(self._key, 3, node[0])
-        sets, nodes = Sets(rows, singles, key), singles[:: self._size]
-        while len(nodes) < len(singles):  # with one digit, an odd point sits out
-            nodes = halver.split(sets, nodes, constants.ORDER_STAKE, digits=1)
+        key = derive_key(self._key, 3, branch[0])
+        sets, cuts = Sets(rows, singles, key), singles[:: self._size]
+        while len(cuts) < len(singles):  # with one digit, an odd point sits out
+            cuts = halver.split(sets, cuts, constants.ORDER_ERROR_SHARE, digits=1)
 
 
 class Pools:
@@ -144,7 +143,7 @@ class Pools:
         self._weights = weights
         self._method = method
         self._key = key
-        self._latest: dict[int, _Partition] = {}
+        self._latest: dict[int, Partition] = {}
 
     def read(self, start: int, out: Floats, job: Job) -> None:
         """Fill `out` with the points from `start` on."""
@@ -159,23 +158,23 @@ class Pools:
         if index not in self._latest:
             self._latest.clear()
             key = derive_key(self._key, index)
-            self._latest[index] = _Partition(
+            self._latest[index] = Partition(
                 self._size, self._weights, self._method, key
             )
         partition = self._latest[index]
         stop = offset + len(out)
         rounds = partition.plan(offset // self._size, -(-stop // self._size))
-        work = sum(high - low for nodes in rounds for low, high in nodes)
+        work = sum(high - low for branches in rounds for low, high in branches)
 
         left = len(out)  # to show on the progress bar
 
-        def process(node: tuple[int, int]) -> int:
-            partition.process(node, job)
-            job.advance(share := len(out) * (node[1] - node[0]) // work)
+        def process(branch: Branch) -> int:
+            partition.process(branch, job)
+            job.advance(share := len(out) * (branch[1] - branch[0]) // work)
             return share
 
-        for nodes in filter(None, rounds):
-            left -= sum(job.map(process, nodes))
+        for branches in filter(None, rounds):
+            left -= sum(job.map(process, branches))
         for step in _steps(*out.shape):
             partition.pool.read(partition.rows[offset:stop][step], out[step])
         job.advance(left)

@@ -1,4 +1,4 @@
-"""Halving of samples that a user already has: survey, embed, reduce."""
+"""Halving of samples that a user already has: summarise, map to points, reduce."""
 
 from .calls import balanced_order, partition, thin
 

@@ -20,17 +20,15 @@ from .._core.types import Indices, Integer, Method, Seed
 from .._halving.halver import Halver
 from .._tables.inputs import open_rows
 from .._tables.rows import Rows
-from .constants import TYPICAL_SIZE
+from .constants import MAX_DRAWS, TYPICAL_SIZE
 from .exchanges.lottery import choose_halver
 from .groups import check_groups, split_groups
 from .order import order_rows
-from .points.passes import embed_rows, fit_embedding, survey_rows
+from .points.passes import fit_point_map, map_rows, summarise_rows
 from .reduction import Reducer, capped_chances
 from .sets import check_classes, split_rows
 from .sizes import read_sizes, settle_sizes
 from .strata import find_strata
-
-MAX_DRAWS = 2**27  # where they outnumber the rows: 1 GiB of positions
 
 
 def _check_count(name: str, count: int, n_rows: int, remedy: str = "") -> None:
@@ -42,8 +40,8 @@ def _check_count(name: str, count: int, n_rows: int, remedy: str = "") -> None:
 
 def _halver(rows: Rows, method: Method, size: int, key: int, job: Job) -> Halver:
     """Return a halver that holds all the rows, for sets of `size`."""
-    embed = fit_embedding(rows, survey_rows(rows, key, job), method, size, key)
-    return Halver(embed.signer, embed_rows(rows, embed, job), job)
+    point_map = fit_point_map(rows, summarise_rows(rows, key, job), method, size, key)
+    return Halver(point_map.rule, map_rows(rows, point_map, job), job)
 
 
 def thin(
@@ -175,10 +173,12 @@ def thin(
         if distinct and sample_weight is not None:
             chances = capped_chances(rows.sample_weights(job), n)
         job.expect(rows.n_rows)
-        survey = survey_rows(rows, key, job)
-        embed = fit_embedding(rows, survey, method, min(n, rows.n_rows), key)
+        summary = summarise_rows(rows, key, job)
+        point_map = fit_point_map(rows, summary, method, min(n, rows.n_rows), key)
         classes, labels = strata or (None, None)
-        return Reducer(survey, embed, n, labels, key).thin(rows, chances, classes, job)
+        return Reducer(summary, point_map, n, labels, key).thin(
+            rows, chances, classes, job
+        )
 
 
 def partition(

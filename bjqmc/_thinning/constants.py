@@ -5,6 +5,19 @@ Weights are squared ones, shared among the columns, and in the units of the simi
 in `signing/` and `exchanges/`.
 """
 
+#: The most draws, where they outnumber the rows: 1 GiB of positions.
+MAX_DRAWS = 2**27
+#: The positions of repeated rows that are written at once, so that Ctrl-C is seen.
+CALL_REPEATS = 2**20
+#: The most labels of a matrix. A column that is not yes/no has one for each level.
+MAX_LABELS = 2**12
+#: A chunk leaves at least so many rows undecided.
+MIN_UNDECIDED = 2**8
+
+# --- Numbers
+
+#: The least weight of a column, so that no product of weights underflows.
+LIGHTEST = 1e-6
 #: A column's spread is measured with its values clipped at `TAME` times that spread, so
 #: that wild values do not squeeze the others together.
 TAME = 10.0
@@ -29,13 +42,13 @@ RANK_WEIGHT = 0.03
 BALANCE_WEIGHT = 300.0
 #: The rows from which places and scores are estimated.
 RESERVOIR = 2**11
-#: The levels of a column that a survey remembers.
+#: The levels of a column that a summary remembers.
 TALLIED = 2**9
 
 # --- Levels
 
 #: The most levels with a code in one column, and with an indicator in all of them.
-#: The signer's time grows with the second.
+#: A halving's time grows with the second.
 MAX_LEVELS, MAX_INDICATORS = 128, 256
 #: A level needs this expected count in a set. Below it, balance would gain little.
 MIN_EXPECTED = 0.25
@@ -84,15 +97,19 @@ WIDE_KEPT, WIDE_KEPT_ROWS = 2, 2**13
 
 #: The size of subset for which the features are chosen. It must not depend on `n`.
 TYPICAL_SIZE = 2**10
+#: The first part is so small that it is ordered whole.
+FIRST_PART = 2**5
 #: Parts within this many places get the full effort. Beyond, the error of a mean is
-#: small already, and the effort falls in proportion, down to `MIN_STAKE`.
+#: small already, and the effort falls in proportion, down to `MIN_ERROR_SHARE`.
 CAREFUL_ROWS = 2**11
-MIN_STAKE = 1 / 8
+MIN_ERROR_SHARE = 1 / 8
 
 # --- Groups. Their weights are relative to the features of a typical row.
 
 #: The features of a group: fewer if there are very many groups, to bound the memory.
 GROUP_FEATURES, MIN_GROUP_FEATURES, GROUP_VALUES = 96, 16, 2**24
+#: The rows whose features are held at once.
+GROUP_ROWS = 2**13
 #: The cost of one row too many in a set.
 COUNT_WEIGHT = 64.0
 #: The partners that one step of descent looks at.
@@ -106,5 +123,7 @@ LOTTERY_GROUPS, GROUP_MOVES = 48, 12
 #: Where sizes are given, a last search mends them. It starts again while they are off,
 #: up to this number over that of the groups, within these bounds.
 RESTART_GROUPS, RESTARTS = 2**10, (4, 64)
+#: The most steps of its descent, which bounds the time with very many groups.
+MENDING_STEPS = 2**12
 #: Each new start doubles the weight of the sizes against the labels, up to this.
 MAX_SIZE_WEIGHT = 2.0**24

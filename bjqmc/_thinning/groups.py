@@ -27,12 +27,9 @@ from . import constants
 from .exchanges.constants import LOTTERY_ROWS, MAX_COUNTS, PATIENCE
 from .exchanges.exchange import Exchange, Lottery, inner_products
 from .exchanges.lottery import cool
-from .exchanges.portions import even_out, portions, shuffled
+from .exchanges.short_calls import even_out, short_calls, shuffled
 from .exchanges.stratified import Strata, single_labels
 from .sets import bisections, find_tiers
-
-_ROWS = 2**13  # whose features are held at once
-_MENDING_STEPS = 2**12  # bounds the time with very many groups
 
 
 def check_groups(
@@ -76,12 +73,12 @@ def _sum_features(halver: Halver, groups: Indices, sizes: Indices) -> Points:
     """Return each group's sums of centred features, a typical row's of length 1."""
     count = max(constants.MIN_GROUP_FEATURES, constants.GROUP_VALUES // len(sizes))
     count = min(constants.GROUP_FEATURES, count)
-    width = halver.signer.features(halver.points[:1], count).shape[1]
+    width = halver.rule.features(halver.points[:1], count).shape[1]
     sums, squares = np.zeros((len(sizes), width)), np.zeros(width)
     rows = np.argsort(groups, kind="stable")
-    for first in range(0, len(rows), _ROWS):
-        part = rows[first : first + _ROWS]
-        features = halver.signer.features(halver.points[part], count).astype(np.float64)
+    for first in range(0, len(rows), constants.GROUP_ROWS):
+        part = rows[first : first + constants.GROUP_ROWS]
+        features = halver.rule.features(halver.points[part], count).astype(np.float64)
         starts = np.flatnonzero(np.diff(groups[part], prepend=-1))
         sums[groups[part[starts]]] += np.add.reduceat(features, starts)
         squares += np.square(features).sum(axis=0)
@@ -122,12 +119,12 @@ def _are_few(sizes: Indices) -> bool:
 
 
 def _descend(exchange: Exchange, steps: int, allowance: float, job: Job) -> None:
-    for some in portions(steps, constants.DESCENT_TRIES, job):
+    for some in short_calls(steps, constants.DESCENT_TRIES, job):
         exchange.descend(some, constants.DESCENT_TRIES, False, allowance)
 
 
 def _anneal(
-    exchange: Exchange, count: int, n_sets: int, stake: float, job: Job
+    exchange: Exchange, count: int, n_sets: int, error_share: float, job: Job
 ) -> None:
     """Search among `count` items for the sets that are most alike."""
     even_out(exchange, min(PATIENCE, 4 * count), job)
@@ -137,12 +134,14 @@ def _anneal(
     for done in range(constants.ROUNDS):
         warmth = max(0.0, 1 - done / constants.WARM_ROUNDS)
         allowance = constants.HEAT * warmth * warmth * exchange.cost() / n_sets
-        _descend(exchange, int(steps * stake) // constants.ROUNDS + 1, allowance, job)
+        _descend(
+            exchange, int(steps * error_share) // constants.ROUNDS + 1, allowance, job
+        )
         job.advance(1)
 
 
 def _split_evenly(
-    items: _Items, n_sets: int, key: int, stake: float, job: Job
+    items: _Items, n_sets: int, key: int, error_share: float, job: Job
 ) -> Indices:
     """Return each item's set. It has the same chance to be in each."""
     sizes = items.sizes
@@ -157,10 +156,10 @@ def _split_evenly(
             squares = items.table[items.kinds].power(2).sum(axis=0)
             cost = similarity.trace() + (items.weights * np.ravel(squares)).sum()
             lottery = Lottery(exchange, similarity, False)
-            cool(lottery, cost / len(sizes), constants.GROUP_MOVES, stake, job)
+            cool(lottery, cost / len(sizes), constants.GROUP_MOVES, error_share, job)
             job.advance(constants.ROUNDS)
         else:
-            _anneal(exchange, len(sizes), n_sets, stake, job)
+            _anneal(exchange, len(sizes), n_sets, error_share, job)
     else:
         job.advance(constants.ROUNDS)
     return shuffled(n_sets, derive_key(key, 2))[sets]
@@ -175,13 +174,18 @@ def _choose(
     """
     count = len(items.sizes)
     # The pivotal method needs a whole sum, which one more entry makes up.
-    mass = np.full(count + 1, chance * 2**digits)
-    mass[-1] = -mass[:-1].sum() % 1
-    round_pivotal(mass, np.array([0, count + 1], np.int64), derive_key(key, digits))
-    units = np.rint(mass[:-1]).astype(np.int64)
+    expected = np.full(count + 1, chance * 2**digits)
+    expected[-1] = -expected[:-1].sum() % 1
+    round_pivotal(expected, np.array([0, count + 1], np.int64), derive_key(key, digits))
+    units = np.rint(expected[:-1]).astype(np.int64)
     for digit in range(digits):
-        odd, stake = np.flatnonzero(units >> digit & 1), 2.0 ** (digit + 1 - digits)
-        sides = _split_evenly(items.take(odd), 2, derive_key(key, digit), stake, job)
+        odd, error_share = (
+            np.flatnonzero(units >> digit & 1),
+            2.0 ** (digit + 1 - digits),
+        )
+        sides = _split_evenly(
+            items.take(odd), 2, derive_key(key, digit), error_share, job
+        )
         units[odd] += (2 * sides - 1) << digit
     return np.asarray(units, bool)
 
@@ -226,7 +230,7 @@ def _mend_sizes(
     step = np.gcd.reduce(items.sizes)
     if np.ptp(misses(sets)) > step:  # first by moves that also heed the features
         exchange = Exchange(*problem, derive_key(key, 2), ballast)
-        _descend(exchange, min(2 * count, _MENDING_STEPS), 0.0, job)
+        _descend(exchange, min(2 * count, constants.MENDING_STEPS), 0.0, job)
     best = sets.copy()
     for turn in range(np.clip(constants.RESTART_GROUPS // count, *constants.RESTARTS)):
         if np.ptp(misses(best)) <= step:  # no move can do better

@@ -10,9 +10,7 @@ import numpy as np
 from .._core.rng import derive_key
 from .._core.types import Indices
 from .._halving.halver import Halver, Sets
-from .constants import CAREFUL_ROWS, MIN_STAKE
-
-_FIRST_PART = 2**5  # so small that it is ordered whole
+from .constants import CAREFUL_ROWS, FIRST_PART, MIN_ERROR_SHARE
 
 
 def order_rows(halver: Halver, n: int, key: int) -> Indices:
@@ -20,7 +18,7 @@ def order_rows(halver: Halver, n: int, key: int) -> Indices:
     rows = np.arange(len(halver.points), dtype=np.int64)
     # Parts end at the powers of two, so that all splits but the last part's are even.
     ends = [len(rows)]
-    while ends[-1] > _FIRST_PART:
+    while ends[-1] > FIRST_PART:
         ends.append(1 << (ends[-1] - 1).bit_length() - 1)
     parts = list(zip([*ends[1:], 0], ends, strict=True))
     wanted = [(start, stop) for start, stop in parts if start < n]
@@ -31,18 +29,20 @@ def order_rows(halver: Halver, n: int, key: int) -> Indices:
         sets = Sets(
             rows, np.array([0, start, stop], np.int64), derive_key(key, 0, stop)
         )
-        stake = min(1, CAREFUL_ROWS / start)
-        halver.split(sets, np.array([0, 2], np.int64), max(stake, MIN_STAKE))
+        error_share = min(1, CAREFUL_ROWS / start)
+        halver.split(
+            sets, np.array([0, 2], np.int64), max(error_share, MIN_ERROR_SHARE)
+        )
         halver.job.advance(stop)
 
     for start, stop in wanted:
         count = stop - start
         places = np.arange(count + 1, dtype=np.int64)
         sets = Sets(rows[start:stop], places, derive_key(key, 1, stop))
-        nodes = np.array([0, count], np.int64)
-        while len(nodes) <= count:
-            nodes = halver.split(
-                sets, nodes, max(min(1, CAREFUL_ROWS / stop), MIN_STAKE)
+        cuts = np.array([0, count], np.int64)
+        while len(cuts) <= count:
+            cuts = halver.split(
+                sets, cuts, max(min(1, CAREFUL_ROWS / stop), MIN_ERROR_SHARE)
             )
             halver.job.advance(count)
     return rows[:n].copy()

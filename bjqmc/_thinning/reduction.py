@@ -1,6 +1,6 @@
 """Thinning in bounded memory: reduce each chunk, merge the survivors, and repeat.
 
-Each row starts with its expected count as its mass. Every step keeps each mass's
+Each row starts with its expected count. Every step that rounds a count keeps its
 expectation, so the chances are exact however the rows are cut into chunks.
 """
 
@@ -15,19 +15,23 @@ from .._core.jobs import Job
 from .._core.rng import derive_key
 from .._core.types import Floats, Indices, Points
 from .._halving.halver import Halver, count_digits
-from .._halving.runs import Runs
+from .._halving.slices import RowSlices
 from .._tables import chunks
 from .._tables.chunks import Block
 from .._tables.rows import Rows
 from . import constants
 from .exchanges.lottery import choose_halver
 from .exchanges.stratified import Labels, Strata
-from .points.coding import CodedEmbedding
-from .points.survey import Survey
-from .room import NO_ROOM, Room, find_caps, find_room, pool_room, round_to_caps
-
-_REPEATS = 2**20  # positions written by one call
-_FEWEST = 2**8  # rows that a chunk leaves undecided
+from .points.coding import CodedPointMap
+from .points.summary import Summary
+from .quotas import (
+    NO_QUOTAS,
+    Quotas,
+    find_caps,
+    find_quotas,
+    pool_quotas,
+    round_to_caps,
+)
 
 
 def capped_chances(weights: Floats, n: int) -> Floats:
@@ -58,8 +62,8 @@ def _repeat(rows: Indices, counts: Indices) -> Indices:
     """Return `np.repeat(rows, counts)`, in steps between which Ctrl-C is seen."""
     edges = np.concatenate([[0], np.cumsum(counts)])
     repeated = np.empty(edges[-1], np.int64)
-    for start in range(0, len(repeated), _REPEATS):
-        stop = start + _REPEATS
+    for start in range(0, len(repeated), constants.CALL_REPEATS):
+        stop = start + constants.CALL_REPEATS
         first, last = np.searchsorted(edges, [start + 1, stop])
         lengths = np.diff(edges[first - 1 : last + 1].clip(start, stop))
         repeated[start:stop] = np.repeat(rows[first - 1 : last], lengths)
@@ -72,51 +76,53 @@ class Survivors(NamedTuple):
     span: range
     chosen: Indices  # rows that are taken for certain
     counts: Indices  # and how many times each is
-    rows: Indices  # rows still undecided, with their points and fractional masses
+    rows: Indices  # rows still undecided, with their points and fractional counts
     points: Points
-    mass: Floats
+    expected: Floats
     classes: Indices  # empty without strata
-    room: Room
+    quotas: Quotas
 
 
 class Reducer:
-    """The steps that thin surveyed rows to `n`. Each is a pure function."""
+    """The steps that thin summarised rows to `n`. Each is a pure function."""
 
     def __init__(
         self,
-        survey: Survey,
-        embedding: CodedEmbedding,
+        summary: Summary,
+        point_map: CodedPointMap,
         n: int,
         labels: Labels | None,
         key: int,
     ) -> None:
-        self._embedding = embedding
+        self._point_map = point_map
         self._n = n
-        self._n_rows = survey.n_rows
-        self._heaviest = survey.heaviest
-        self._relative_weight = survey.relative_weight
-        self._digits = count_digits(max(n, survey.n_rows))
+        self._n_rows = summary.n_rows
+        self._heaviest = summary.heaviest
+        self._relative_weight = summary.relative_weight
+        self._digits = count_digits(max(n, summary.n_rows))
         self._key = key
         self._labels = labels
         # A chunk leaves so few rows undecided that a merge is chunk-sized. Where its
         # classes hold back more, it leaves as many as a merge has memory for.
-        rows = 4 * chunks.CHUNK_VALUES // embedding.width
-        self._most = max(_FEWEST, rows // chunks.FAN_IN)
-        self._keep = max(_FEWEST, min(self._most, chunks.CHUNK_ROWS // chunks.FAN_IN))
-        if embedding.is_wide:
+        rows = 4 * chunks.CHUNK_VALUES // point_map.width
+        self._most = max(constants.MIN_UNDECIDED, rows // chunks.FAN_IN)
+        self._keep = max(
+            constants.MIN_UNDECIDED, min(self._most, chunks.CHUNK_ROWS // chunks.FAN_IN)
+        )
+        if point_map.is_wide:
             # A chunk has too few rows to balance so many columns, so the last two
             # halvings wait for the merge.
-            rows = constants.WIDE_KEPT * chunks.CHUNK_VALUES // embedding.width
+            rows = constants.WIDE_KEPT * chunks.CHUNK_VALUES // point_map.width
             self._keep = max(self._keep, min(2 * n, rows, constants.WIDE_KEPT_ROWS))
 
     def thin(
         self, samples: Rows, chances: Floats | None, classes: Indices | None, job: Job
     ) -> Indices:
         """Return the chosen rows in order. `chances` stand in for the weights."""
-        room = None
+        quotas = None
         if classes is not None and not self._labels:
-            room = self._find_room(samples, chances, classes, job)
-        per_row = [np.empty(0) if a is None else a for a in (chances, classes, room)]
+            quotas = self._find_quotas(samples, chances, classes, job)
+        per_row = [np.empty(0) if a is None else a for a in (chances, classes, quotas)]
         survivors = samples.fold(self._start, self._merge, job, per_row)
         _, chosen, counts, *_ = self._reduce(survivors, 0, job)
         if self._n <= self._n_rows:
@@ -124,73 +130,83 @@ class Reducer:
         order = np.argsort(chosen, kind="stable")  # fewer to sort than the repeats
         return _repeat(chosen[order], counts[order])
 
-    def _mass(self, weights: Floats) -> Floats:
+    def _expected(self, weights: Floats) -> Floats:
         with np.errstate(under="ignore"):
             return weights / self._heaviest * self._n / self._relative_weight
 
-    def _find_room(
+    def _find_quotas(
         self, samples: Rows, chances: Floats | None, classes: Indices, job: Job
     ) -> Floats | None:
-        """Return each row's room, if the classes are too many to keep rows of each."""
+        """Return each row's quota, if the classes are too many to keep rows of each."""
         if classes.max() < self._most:
             return None
-        mass = self._mass(samples.sample_weights(job)) if chances is None else chances
-        return find_room(mass, classes)
+        expected = (
+            self._expected(samples.sample_weights(job)) if chances is None else chances
+        )
+        return find_quotas(expected, classes)
 
     def _start(self, block: Block, job: Job) -> Survivors:
-        span, values, weights, (mass, classes, room) = block
-        mass = mass if len(mass) else self._mass(weights)
+        span, values, weights, (expected, classes, quotas) = block
+        expected = expected if len(expected) else self._expected(weights)
         rows = np.arange(span.start, span.stop, dtype=np.int64)
-        points = self._embedding(values)
-        undecided = rows, points, mass, classes, pool_room([Room(classes, room)])
+        points = self._point_map(values)
+        undecided = (
+            rows,
+            points,
+            expected,
+            classes,
+            pool_quotas([Quotas(classes, quotas)]),
+        )
         survivors = self._shrink(Survivors(span, rows[:0], rows[:0], *undecided), job)
         job.advance(len(span))
         return survivors
 
     def _merge(self, parts: Sequence[Survivors], job: Job) -> Survivors:
         span = range(parts[0].span.start, parts[-1].span.stop)
-        _, *fields, rooms = zip(*parts, strict=True)
-        room = pool_room(rooms) if len(span) < self._n_rows else NO_ROOM
+        _, *fields, all_quotas = zip(*parts, strict=True)
+        quotas = pool_quotas(all_quotas) if len(span) < self._n_rows else NO_QUOTAS
         return self._shrink(
-            Survivors._make([span, *map(np.concatenate, fields), room]), job
+            Survivors._make([span, *map(np.concatenate, fields), quotas]), job
         )
 
     def _shrink(self, survivors: Survivors, job: Job) -> Survivors:
         """Decide most of the rows, unless the last rounding comes next."""
         if len(survivors.span) == self._n_rows:
             return survivors
-        mass = survivors.mass
-        if len(mass) <= self._keep and ((mass > 0) & (mass < 1)).all():
+        expected = survivors.expected
+        if len(expected) <= self._keep and ((expected > 0) & (expected < 1)).all():
             return survivors  # nothing to decide, and so no need to copy the points
         return self._reduce(survivors, self._keep, job)
 
     def _reduce(self, survivors: Survivors, keep: int, job: Job) -> Survivors:
-        span, chosen, counts, rows, points, mass, classes, room = survivors
-        order = np.arange(len(mass), dtype=np.int64)
-        if len(mass) > keep:
-            plain = Halver(self._embedding.signer, points, job)
+        span, chosen, counts, rows, points, expected, classes, quotas = survivors
+        order = np.arange(len(expected), dtype=np.int64)
+        if len(expected) > keep:
+            plain = Halver(self._point_map.rule, points, job)
             strata = Strata(classes, self._labels) if len(classes) else None
             halver = choose_halver(plain, strata)
             key = derive_key(self._key, 2, span.start, span.stop, keep)
-            runs = Runs(order, np.array([0, len(mass)], np.int64), key)
-            halver.pair(replace(runs.child(0), stake=min(1.0, float(mass.mean()))))
-            mass = mass.take(order)
-            halver.round(runs.child(1), mass, self._digits, keep)
-            if keep and len(room.amounts):
-                caps = find_caps(room, classes.take(order), mass)
+            slices = RowSlices(order, np.array([0, len(expected)], np.int64), key)
+            halver.pair(
+                replace(slices.child(0), error_share=min(1.0, float(expected.mean())))
+            )
+            expected = expected.take(order)
+            halver.round(slices.child(1), expected, self._digits, keep)
+            if keep and len(quotas.amounts):
+                caps = find_caps(quotas, classes.take(order), expected)
                 round_to_caps(
-                    plain, runs.child(2), mass, caps, self._digits, self._most
+                    plain, slices.child(2), expected, caps, self._digits, self._most
                 )
-        alive = np.flatnonzero(mass > 0)
-        order, (mass, whole) = order[alive], np.modf(mass[alive])
-        taken, left = np.flatnonzero(whole), order[mass > 0]
+        alive = np.flatnonzero(expected > 0)
+        order, (expected, whole) = order[alive], np.modf(expected[alive])
+        taken, left = np.flatnonzero(whole), order[expected > 0]
         return Survivors(
             span,
             np.concatenate([chosen, rows[order[taken]]]),
             np.concatenate([counts, whole[taken].astype(np.int64)]),
             rows[left],
             points.take(left, 0),
-            mass[mass > 0],
+            expected[expected > 0],
             classes[left] if len(classes) else classes,
-            room,
+            quotas,
         )

@@ -12,16 +12,14 @@ import numpy as np
 from .._core.rng import derive_key
 from .._core.types import Indices
 from .._halving.halver import Halver, Sets
-from .._halving.rounding import TableRounder
-from .exchanges.constants import MAX_COUNTS
+from .exchanges.constants import CALL_CYCLES, MAX_COUNTS
+from .exchanges.exchange import TableRounder
 from .exchanges.lottery import LotteryHalver
 from .exchanges.stratified import Strata, StratifiedHalver
 
-_CALL_WORK = 2**22  # classes times squared tiers that one kernel call rounds
-
 
 def find_tiers(sizes: Indices) -> Indices:
-    """Return the bounds of the runs of equal `sizes`."""
+    """Return the bounds of the stretches of equal `sizes`."""
     return np.flatnonzero(np.diff(sizes, prepend=0, append=0))
 
 
@@ -50,16 +48,16 @@ def split_rows(halver: Halver, sizes: Indices, key: int) -> list[Indices]:
     """Return the rows of sets of `sizes`, which are in falling order."""
     edges = np.concatenate([[0], np.cumsum(sizes)])
     sets = Sets(np.arange(len(halver.points), dtype=np.int64), edges, key)
-    nodes = tiers = find_tiers(sizes)
+    cuts = tiers = find_tiers(sizes)
     if np.ptp(sizes) <= 1 and not isinstance(halver, StratifiedHalver):
-        nodes = tiers = tiers[[0, -1]]  # which saves a split of all the rows
+        cuts = tiers = tiers[[0, -1]]  # which saves a split of all the rows
     depths = [int(count - 1).bit_length() for count in np.diff(tiers)]
     halver.job.expect(len(tiers) - 2 + max(depths))
     _split_tiers(halver, sets, tiers)
 
     for _ in range(max(depths)):
         if not isinstance(halver, LotteryHalver):  # which draws all sets at once, below
-            nodes = halver.split(sets, nodes)
+            cuts = halver.split(sets, cuts)
         halver.job.advance(1)
     for first, stop in pairwise(tiers.tolist()):
         rows, count = sets.rows[edges[first] : edges[stop]], stop - first
@@ -87,9 +85,9 @@ def _split_tiers(halver: Halver, sets: Sets, tiers: Indices) -> None:
             rows = sets.rows[sets.edges[start] : sets.edges[end]]
             before, until, after = counts[classes[rows], [[first], [middle], [stop]]]
             chances[rows] = (until - before) / (after - before)
-        stake = 1 / min(cut - start, end - cut)
-        node = tiers[[first, stop]]
-        halver.split(sets, node, stake, tiers[[middle]], chances=chances)
+        error_share = 1 / min(cut - start, end - cut)
+        ends = tiers[[first, stop]]
+        halver.split(sets, ends, error_share, tiers[[middle]], chances=chances)
         halver.job.advance(1)
 
 
@@ -106,7 +104,7 @@ def _draw_counts(
     classes = np.where(np.bincount(classes)[classes] > 1, classes + 1, 0)
     table = np.outer(np.bincount(classes), sizes)
     rounder = TableRounder(table, len(classes), derive_key(key, len(classes)))
-    step = max(1, _CALL_WORK // len(sizes) ** 2)
+    step = max(1, CALL_CYCLES // len(sizes) ** 2)
     for start in range(0, len(table), step):
         halver.job.check()
         rounder.finish(start, min(start + step, len(table)))

@@ -8,9 +8,9 @@ from scipy.sparse import csr_array
 
 from .._core.types import Floats, Indices
 from .._tables.labels import Codes
+from .constants import MAX_LABELS
 from .exchanges.stratified import Labels, Strata
 
-MAX_LABELS = 2**12  # of a matrix; a column that is not yes/no has one for each level
 _MOST = 2**62
 
 

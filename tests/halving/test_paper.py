@@ -9,16 +9,16 @@ from scipy import stats
 from bjqmc import BansalJiang, partition, thin
 from bjqmc._core.rng import Stream
 from bjqmc._halving.paper.boxes import GramWalk
-from bjqmc._halving.paper.dyadic import PaperSigner
+from bjqmc._halving.paper.dyadic import PaperRule
 
 
 @pytest.mark.parametrize("d", [1, 2, 3, 4, 8, 100, 2048, 21201])
 def test_every_halving_has_the_depth_and_the_walks_of_the_proof(d):
     for n in (1 << k for k in range(1, 13) if 4**k * d <= 2**27):
-        signer = PaperSigner(np.ones(d), n, 0)
+        rule = PaperRule(np.ones(d), n, 0)
         for m in (n << k for k in range(1, n.bit_length())):
-            pairs = min(m // 2, signer.segment)
-            form, depth, length = signer.choose_walk(2 * n / m, pairs)
+            pairs = min(m // 2, rule.segment)
+            form, depth, length = rule.choose_walk(2 * n / m, pairs)
             assert 2**depth * m >= 2 * n**2
             assert pairs % length == 0
             n_walks = m // 2 // length

@@ -15,13 +15,13 @@ from scipy import stats
 from bjqmc import BansalJiang, partition
 from bjqmc._core.rng import Stream, derive_key
 from bjqmc._halving.paper.boxes import GramWalk, ListedWalk
-from bjqmc._halving.paper.dyadic import PaperSigner
+from bjqmc._halving.paper.dyadic import PaperRule
 
 
 @pytest.fixture
 def arbitrary_pairs(monkeypatch):
-    monkeypatch.setattr(PaperSigner, "pair", lambda *arguments: None)
-    monkeypatch.setattr(PaperSigner, "pair_again", lambda *arguments: None)
+    monkeypatch.setattr(PaperRule, "pair", lambda *arguments: None)
+    monkeypatch.setattr(PaperRule, "pair_again", lambda *arguments: None)
     monkeypatch.setattr("bjqmc._pools.constants.MAX_CUTS", 0)
 
 

@@ -38,9 +38,9 @@ def halvings(monkeypatch):
     """Collect the rows and signs of every halving."""
     found, sign = [], Halver.sign
 
-    def record(halver, runs):
-        signs = sign(halver, runs)
-        found.append((runs.rows.copy(), np.column_stack([signs, -signs]).ravel()))
+    def record(halver, slices):
+        signs = sign(halver, slices)
+        found.append((slices.rows.copy(), np.column_stack([signs, -signs]).ravel()))
         return signs
 
     monkeypatch.setattr(Halver, "sign", record)

@@ -2,10 +2,17 @@
 
 import numpy as np
 import pytest
+from helpers import assert_binomial
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse import csr_array, eye_array
 
-from bjqmc._thinning.exchanges.exchange import Exchange, Lottery, inner_products
+from bjqmc._core.rng import derive_key
+from bjqmc._thinning.exchanges.exchange import (
+    Exchange,
+    Lottery,
+    TableRounder,
+    inner_products,
+)
 
 
 class Problem:
@@ -110,3 +117,15 @@ def test_a_lottery_raises_the_cost_only_when_warm(rng, temperature):
         assert_array_equal(problem.filled(), problem.filled().clip(*problem.limits))
     assert min(costs) < costs[0]
     assert (np.diff(costs) > 1e-3).any() == bool(temperature)
+
+
+def test_a_table_keeps_its_sums_and_means(seed):
+    table, trials = np.outer([5, 1, 3, 2], [6, 1, 2, 2]), 4000
+    rounded = np.tile(table.astype(np.int64), (trials, 1, 1))
+    for trial, entries in enumerate(rounded):
+        TableRounder(entries, 11, derive_key(seed, trial)).finish(0, 4)
+    assert (rounded.sum(axis=1) == table.sum(axis=0)).all()
+    assert (rounded.sum(axis=2) == table.sum(axis=1)).all()
+    ups = rounded / 11 - table // 11
+    assert np.isin(ups, [0, 1]).all()
+    assert_binomial(ups.sum(axis=0), trials, table % 11 / 11)

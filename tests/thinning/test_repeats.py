@@ -26,7 +26,7 @@ def test_more_draws_than_rows(rng):
 
 @pytest.mark.parametrize("step", [1, 4, 5, 24])
 def test_repeats_are_written_in_steps(monkeypatch, step):
-    monkeypatch.setattr(reduction, "_REPEATS", step)
+    monkeypatch.setattr(reduction.constants, "CALL_REPEATS", step)
     counts = [4, 0, 1, 16, 3]
     chosen = thin(np.arange(5), 24, sample_weight=counts)
     assert_array_equal(chosen, np.repeat(range(5), counts))

@@ -72,9 +72,9 @@ def test_orthonormalise_matches_numpy_and_drops_dependent_columns(rng):
 
 @pytest.mark.parametrize("order", "CF")
 def test_summarise_columns_matches_numpy(rng, order):
-    values, masses = rng.normal(size=(45, 19)), rng.random(45)
+    values, weights = rng.normal(size=(45, 19)), rng.random(45)
     gaps = values - values[0]
     assert_allclose(
-        scaling.summarise_columns(np.asarray(values, order=order), masses),
-        [values.min(axis=0), values.max(axis=0), masses @ gaps, masses @ gaps**2],
+        scaling.summarise_columns(np.asarray(values, order=order), weights),
+        [values.min(axis=0), values.max(axis=0), weights @ gaps, weights @ gaps**2],
     )

@@ -16,7 +16,7 @@ from scipy.spatial.distance import cdist
 
 from bjqmc import thin
 from bjqmc._thinning import constants
-from bjqmc._thinning.points import components, embedding
+from bjqmc._thinning.points import components, point_map
 from bjqmc._thinning.signing import constants as signing
 from bjqmc._thinning.signing import nearby
 from bjqmc._thinning.signing.constants import SIMILARITY, WIDE_SIMILARITY
@@ -155,7 +155,7 @@ def first_axes(rows, count, key):
     return np.eye(rows.shape[1], count, dtype=np.float32)
 
 
-def undamped(weights, n_balance, levels, kurtosis, make=embedding._tuned_signer):
+def undamped(weights, n_balance, levels, kurtosis, make=point_map._tuned_rule):
     return make(weights, n_balance, levels, np.full_like(kurtosis, 3))
 
 
@@ -192,7 +192,7 @@ STEPS = {
     "radius": Step({"RADIUS_WEIGHT": 0}, normal(12), radius, 8, 24, NO_MOMENTS),
     "ranks": Step({"RANK_WEIGHT": 0}, normal(6), ranks, 4, 8, NO_FEATURES),
     "damping": Step(
-        {"_tuned_signer": undamped}, heavy_tails, means, 1.4, 48, FEATURES_ALONE
+        {"_tuned_rule": undamped}, heavy_tails, means, 1.4, 48, FEATURES_ALONE
     ),
     # The places
     "taming": Step({"TAME": 1e9}, sentinels, half_spaces, 1.12, 16, FEATURES_ALONE),
@@ -248,7 +248,7 @@ def ratio_of_errors(step, rng):
     def error(changes):
         with ExitStack() as stack:
             for name, value in changes.items():
-                modules = signing, constants, components, embedding, nearby
+                modules = signing, constants, components, point_map, nearby
                 owner = next(module for module in modules if hasattr(module, name))
                 stack.enter_context(mock.patch.object(owner, name, value))
             picks = [thin(table, step.n, rng=rng) for _ in range(step.repeats)]

@@ -25,8 +25,8 @@ from shares import (
 from bjqmc import partition, thin
 from bjqmc._core.jobs import Job
 from bjqmc._core.rng import derive_key
-from bjqmc._halving.cube import CubeSigner
 from bjqmc._halving.halver import Sets
+from bjqmc._pools.polynomials import PolynomialRule
 from bjqmc._tables.inputs import open_rows
 from bjqmc._thinning.exchanges.stratified import StratifiedHalver, list_members
 from bjqmc._thinning.reduction import capped_chances
@@ -98,10 +98,10 @@ def test_chances_in_stratified_sets(rng, labels):
 
 @pytest.mark.parametrize(("labels", "trials"), [(CLASSES, 20_000), (FLAGS, 300)])
 def test_chances_in_many_splits_at_once(rng, seed, labels, trials):
-    """Each node of a split is a trial of its own, which makes this test sharp."""
+    """Each slice of a split is a trial of its own, which makes this test sharp."""
     points = np.zeros((11, 4), np.float32)
     points[:, :2] = skewed_rows(rng, 11)
-    parts = CubeSigner(np.ones(2), 4), points, Job()
+    parts = PolynomialRule(np.ones(2), 4), points, Job()
     strata = find_strata(open_rows(points, stratify=labels).strata)
     halver = StratifiedHalver(*parts, *strata)
     rows = np.tile(np.arange(11, dtype=np.int64), trials)

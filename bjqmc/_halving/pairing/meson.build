@@ -1,6 +1,4 @@
 sources = [
-  'matching.pxi',
+  'neighbours.pxd',
   'neighbours.pyx',
-  'neighbours_loops.c',
-  'neighbours_loops.h',
 ]

@@ -11,18 +11,3 @@ class Tree:
     def sort(
         self, rows: NDArray[np.int64], bounds: NDArray[np.int64], leaf: int, key: int
     ) -> None: ...
-    def sort_slantwise(
-        self, rows: NDArray[np.int64], bounds: NDArray[np.int64], leaf: int
-    ) -> None: ...
-
-class Matcher:
-    def __init__(
-        self,
-        points: NDArray[np.float32],
-        scales: NDArray[np.float32],
-        window: int,
-        size: int,
-    ) -> None: ...
-    def match(
-        self, rows: NDArray[np.int64], bounds: NDArray[np.int64], trades: int
-    ) -> None: ...

@@ -9,20 +9,9 @@ from ..._core.cpu cimport AHEAD, prefetch
 from ..._core.rng cimport next_uniform, scramble, subkey
 
 cdef enum:
-    MAX_AXES = 32  # more than a tree is deep
-    SAMPLE = 16  # rows from which a node's spread is judged
-    WIDE_SAMPLE = 48  # and its widest direction
+    SAMPLE = 16  # rows from which a subtree's spread is judged
 
 MAX_PAIRING_AXES = MAX_AXES
-
-
-cdef struct tree_t:
-    const float *points
-    Py_ssize_t stride
-    const float *weights
-    int n_axes
-    uint64_t *keys
-    int64_t *spare
 
 
 cdef int widest_axis(const tree_t *tree, const int64_t *rows, Py_ssize_t count,
@@ -83,14 +72,6 @@ cdef void select(uint64_t *keys, Py_ssize_t count, Py_ssize_t rank) noexcept nog
             rank -= below
 
 
-cdef inline uint64_t sort_key(float value, Py_ssize_t position) noexcept nogil:
-    """Return an integer in the order of `value`, with `position` in its low half."""
-    cdef uint32_t bits
-    memcpy(&bits, &value, 4)
-    bits ^= -(bits >> 31) | 0x80000000U
-    return <uint64_t>bits << 32 | <uint64_t>position
-
-
 cdef Py_ssize_t cut(const tree_t *tree, int64_t *rows, Py_ssize_t count,
                     Py_ssize_t grain) noexcept nogil:
     """Split more than `grain` rows near the median of their keys.
@@ -132,61 +113,6 @@ cdef Py_ssize_t bisect(const tree_t *tree, int64_t *rows, Py_ssize_t count,
     return cut(tree, rows, count, 2)
 
 
-cdef void widest_direction(const tree_t *tree, const int64_t *rows, Py_ssize_t count,
-                           float *direction) noexcept nogil:
-    """Take two steps of power iteration towards a sample's first principal axis."""
-    cdef float sample[WIDE_SAMPLE][MAX_AXES]
-    cdef float along[WIDE_SAMPLE]
-    cdef float mean[MAX_AXES]
-    cdef int taken = <int>min(count, WIDE_SAMPLE), n_axes = tree.n_axes, i, axis, _
-    cdef float largest
-    for axis in range(n_axes):
-        mean[axis] = direction[axis] = 0
-    for i in range(taken):
-        for axis in range(n_axes):
-            sample[i][axis] = tree.points[rows[i * count // taken] * tree.stride + axis]
-            mean[axis] += sample[i][axis] / taken
-    for i in range(taken):
-        for axis in range(n_axes):
-            sample[i][axis] -= mean[axis]
-    direction[widest_axis(tree, rows, count, &largest)] = 1
-    for _ in range(2):
-        for i in range(taken):
-            along[i] = 0
-            for axis in range(n_axes):
-                along[i] += sample[i][axis] * direction[axis]
-        largest = 1e-30
-        for axis in range(n_axes):
-            direction[axis] = 0
-            for i in range(taken):
-                direction[axis] += sample[i][axis] * along[i]
-            direction[axis] *= tree.weights[axis]
-            largest = max(largest, abs(direction[axis]))
-        for axis in range(n_axes):
-            direction[axis] /= largest
-
-
-cdef void order_slantwise(const tree_t *tree, int64_t *rows, Py_ssize_t count,
-                          Py_ssize_t leaf) noexcept nogil:
-    cdef float direction[MAX_AXES]
-    cdef const float *point
-    cdef float along
-    cdef Py_ssize_t i, middle
-    cdef int axis
-    if count <= leaf:
-        return
-    widest_direction(tree, rows, count, direction)
-    for i in range(count):
-        point = tree.points + rows[i] * tree.stride
-        along = 0
-        for axis in range(tree.n_axes):
-            along += point[axis] * direction[axis]
-        tree.keys[i] = sort_key(along, i)
-    middle = cut(tree, rows, count, leaf)
-    order_slantwise(tree, rows, middle, leaf)
-    order_slantwise(tree, rows + middle, count - middle, leaf)
-
-
 cdef void order_subtree(const tree_t *tree, int64_t *rows,
                         Py_ssize_t count, Py_ssize_t leaf) noexcept nogil:
     cdef Py_ssize_t middle
@@ -198,9 +124,6 @@ cdef void order_subtree(const tree_t *tree, int64_t *rows,
 
 cdef class Tree:
     """A k-d tree over the first `len(weights)` columns, for up to `size` rows."""
-
-    cdef tree_t tree
-    cdef object owners
 
     def __init__(self, const float[:, ::1] points, const float[::1] weights,
                  Py_ssize_t size):
@@ -221,35 +144,20 @@ cdef class Tree:
 
     def sort(self, int64_t[::1] rows, const int64_t[::1] bounds, Py_ssize_t leaf,
              uint64_t key):
-        """Put each run of `rows` between `bounds` in the order of its tree's leaves.
+        """Put each slice of `rows` between `bounds` in the order of its tree's leaves.
 
         A leaf holds up to `leaf` rows, at least 2. With more than 2, the splits are
         rough too. A shuffle comes first, so that ties fall at random.
         """
         cdef Py_ssize_t part, count, i, j
-        cdef int64_t *run
+        cdef int64_t *some
         cdef uint64_t state
         with nogil:
             for part in range(bounds.shape[0] - 1):
-                run = &rows[0] + bounds[part]
+                some = &rows[0] + bounds[part]
                 count = bounds[part + 1] - bounds[part]
                 state = subkey(key, bounds[part])
                 for i in range(1, count):
                     j = <Py_ssize_t>(next_uniform(&state) * (i + 1))
-                    run[i], run[j] = run[j], run[i]
-                order_subtree(&self.tree, run, count, leaf)
-
-    def sort_slantwise(self, int64_t[::1] rows, const int64_t[::1] bounds,
-                       Py_ssize_t leaf):
-        """Do the same with cuts across principal axes, and full leaves.
-
-        These cuts part fewer neighbours where columns are correlated or discrete.
-        """
-        cdef Py_ssize_t part
-        with nogil:
-            for part in range(bounds.shape[0] - 1):
-                order_slantwise(&self.tree, &rows[0] + bounds[part],
-                                bounds[part + 1] - bounds[part], leaf)
-
-
-include "matching.pxi"
+                    some[i], some[j] = some[j], some[i]
+                order_subtree(&self.tree, some, count, leaf)

@@ -10,8 +10,8 @@ import numpy as np
 from ..._core.numbers import power_of_two
 from ..._core.rng import Stream
 from ..._core.types import Floats, Indices, Points, Signs
-from ..runs import Runs
-from ..signer import Signer
+from ..rule import HalvingRule
+from ..slices import RowSlices
 from .boxes import BoxWalk, GramWalk, ListedWalk
 from .constants import (
     CALL_WORK,
@@ -22,7 +22,7 @@ from .constants import (
 )
 
 
-class PaperSigner(Signer):
+class PaperRule(HalvingRule):
     """The walk alone, on randomly shifted dyadic boxes and each point's own axis.
 
     It serves sets of `size`. `n_dense` further columns are balanced as they are.
@@ -38,13 +38,15 @@ class PaperSigner(Signer):
         stream = Stream(key)
         self._shift = np.array([stream.uniform() for _ in weights])
 
-    def choose_walk(self, stake: float, pairs: int) -> tuple[type[BoxWalk], int, int]:
-        """Return the form, depth and length of the walks for runs of up to `pairs`.
+    def choose_walk(
+        self, error_share: float, pairs: int
+    ) -> tuple[type[BoxWalk], int, int]:
+        """Return the form, depth and length of the walks for slices of up to `pairs`.
 
-        A halving of m points has the stake 2 * size / m. It needs walks of size * stake
-        pairs, and as many finest intervals.
+        A halving of m points has the `error_share` 2 * size / m. It needs walks of
+        size * error_share pairs, and as many finest intervals.
         """
-        needed = min(pairs, ceil(self._size * stake))
+        needed = min(pairs, ceil(self._size * error_share))
         depth = max(1, (needed - 1).bit_length())
         d = len(self.weights)
         n_boxes = (depth + 1) ** min(d, 8)  # more are too many anyway
@@ -55,7 +57,11 @@ class PaperSigner(Signer):
         shortest = self._longest_gram if self._n_dense else SHORTEST_GRAM_WALK
         return GramWalk, depth, min(pairs, self._longest_gram, max(shortest, needed))
 
-    def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
-        form, depth, length = self.choose_walk(runs.stake, int(np.diff(walks).max()))
+    def sign(
+        self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
+    ) -> None:
+        form, depth, length = self.choose_walk(
+            slices.error_share, int(np.diff(walks).max())
+        )
         walk = form(points, self.weights, self._shift, depth, self._n_dense, length)
-        walk.sign_pairs(runs.rows, walks, runs.key, signs)
+        walk.sign_pairs(slices.rows, walks, slices.key, signs)

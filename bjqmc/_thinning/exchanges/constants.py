@@ -3,6 +3,11 @@
 None of them affects a guarantee. Changing one changes the result for a seed.
 """
 
+#: The partners that one kernel call looks at, so that Ctrl-C is seen.
+CALL_TRIES = 2**15
+#: Likewise, the classes times squared tiers that one call rounds.
+CALL_CYCLES = 2**22
+
 # --- Labels that overlap, which a search by exchanges makes even
 
 #: The partners that a search for even labels looks at in one step.
@@ -22,15 +27,15 @@ POLISH = 512
 # --- The lottery, for few rows. Its weights have the units of ../signing/constants.py.
 
 #: Up to this many rows are drawn by lottery, in a time that grows with their square.
-#: With more, the signer's own search has very many splits to end in.
+#: With more, the halving's own search has very many splits to end in.
 LOTTERY_ROWS = 256
 #: Only a halving of more than this share of the rows is drawn by lottery. Fewer rows
-#: are a random choice already, and the signer's search matches their shape better.
+#: are a random choice already, and the halving's search matches their shape better.
 CROWD = 0.5
 #: At the final temperature, a sweep still moves this many rows, or this share of them
 #: if that is fewer. Less gives sets that are more alike, and a test with less power.
 ROW_MOVES, MOBILITY = 20, 0.7
-#: The sweeps over all the rows at full stake, and at the least.
+#: The sweeps over all the rows in a last halving, and at the least.
 LOTTERY_SWEEPS, MIN_LOTTERY_SWEEPS = 40, 10
 #: The most features that are balanced.
 LOTTERY_FEATURES = 512

@@ -412,3 +412,6 @@ cdef class Lottery:
                     self.send(move.item, move.target)
                     moved += 1
         return moved
+
+
+include "cycles.pxi"

@@ -16,12 +16,12 @@ from ..._core.jobs import Job
 from ..._core.rng import derive_key
 from ..._core.types import Floats, Indices, Points, Signs
 from ..._halving.halver import Halver
-from ..._halving.paper.dyadic import PaperSigner
-from ..._halving.runs import Runs
-from ..._halving.signer import Signer
+from ..._halving.paper.dyadic import PaperRule
+from ..._halving.rule import HalvingRule
+from ..._halving.slices import RowSlices
 from . import constants
 from .exchange import Lottery, inner_products
-from .portions import shuffled
+from .short_calls import shuffled
 from .stratified import Strata, StratifiedHalver, list_members
 
 
@@ -37,11 +37,11 @@ def _cap(features: Floats) -> Floats:
     return capped
 
 
-def _compare_rows(signer: Signer, points: Points) -> Floats:
+def _compare_rows(rule: HalvingRule, points: Points) -> Floats:
     """Return the similarity of each two rows, by their features and their distance."""
     most = constants.LOTTERY_FEATURES
-    features = _cap(signer.features(points, most).astype(np.float64))
-    scales = signer.weights[:most]
+    features = _cap(rule.features(points, most).astype(np.float64))
+    scales = rule.weights[:most]
     places = points[:, : len(scales)] * (scales / sqrt(np.square(scales).sum() or 1))
     products = inner_products(np.ascontiguousarray(places.T))
     lengths = products.diagonal()
@@ -58,13 +58,15 @@ def _compare_rows(signer: Signer, points: Points) -> Floats:
 
 
 def cool(
-    lottery: Lottery, temperature: float, moves: int, stake: float, job: Job
+    lottery: Lottery, temperature: float, moves: int, error_share: float, job: Job
 ) -> None:
     """Lower the `temperature`, and hold it where a sweep makes so many `moves`."""
     # Strata can leave an item no partner at any temperature. Those do not count.
     movable = (lottery.sweep(np.inf) + lottery.sweep(np.inf)) / 2
     wanted = min(moves, constants.MOBILITY * movable)
-    sweeps = max(constants.MIN_LOTTERY_SWEEPS, int(constants.LOTTERY_SWEEPS * stake))
+    sweeps = max(
+        constants.MIN_LOTTERY_SWEEPS, int(constants.LOTTERY_SWEEPS * error_share)
+    )
     for _ in range(sweeps if movable else 0):
         job.check()
         moved = min(movable, lottery.sweep(temperature))
@@ -77,7 +79,9 @@ class LotteryHalver(StratifiedHalver):
 
     similarity: Floats  # of each two points, from `_compare_rows`
 
-    def draw(self, rows: Indices, n_sets: int, key: int, stake: float = 1.0) -> Indices:
+    def draw(
+        self, rows: Indices, n_sets: int, key: int, error_share: float = 1.0
+    ) -> Indices:
         """Return a matrix with the positions in `rows` of `n_sets` sets of one size.
 
         Each class's counts in the sets differ by one at most.
@@ -85,27 +89,27 @@ class LotteryHalver(StratifiedHalver):
         order = shuffled(len(rows), derive_key(key, 0))
         order = order[np.argsort(self.sure_classes[rows[order]], kind="stable")]
         rows, sets = rows[order], np.arange(len(rows), dtype=np.int64) % n_sets
-        exchange = self._start_exchange(rows, sets, derive_key(key, 1), stake)
+        exchange = self._start_exchange(rows, sets, derive_key(key, 1), error_share)
         similarity = self.similarity.take(rows, 0).take(rows, 1)
         variance = max(0.0, similarity.diagonal().mean() - similarity.mean())
         lottery = Lottery(exchange, similarity, True)
-        cool(lottery, variance, constants.ROW_MOVES, stake, self.job)
+        cool(lottery, variance, constants.ROW_MOVES, error_share, self.job)
         return order[list_members(sets, derive_key(key, 2))]
 
     def _halve(
-        self, runs: Runs, is_paired: bool, is_last: bool
+        self, slices: RowSlices, is_paired: bool, is_last: bool
     ) -> tuple[Indices, Signs]:
-        is_crowd = len(runs.rows) > constants.CROWD * len(self.points)
-        if not (is_crowd and is_last and len(runs.bounds) == 2):
-            return super()._halve(runs, is_paired, is_last)
-        order = self.draw(runs.rows, 2, runs.key, runs.stake).T.ravel()
+        is_crowd = len(slices.rows) > constants.CROWD * len(self.points)
+        if not (is_crowd and is_last and len(slices.bounds) == 2):
+            return super()._halve(slices, is_paired, is_last)
+        order = self.draw(slices.rows, 2, slices.key, slices.error_share).T.ravel()
         return order, np.ones(len(order) // 2, np.int8)
 
 
 def choose_halver(plain: Halver, strata: Strata | None) -> Halver:
     """Return a halver of the same points that suits their number and their strata."""
-    parts, count = (plain.signer, plain.points, plain.job), len(plain.points)
-    if count <= constants.LOTTERY_ROWS and not isinstance(plain.signer, PaperSigner):
+    parts, count = (plain.rule, plain.points, plain.job), len(plain.points)
+    if count <= constants.LOTTERY_ROWS and not isinstance(plain.rule, PaperRule):
         strata = strata or Strata(np.zeros(count, np.int64), None)
-        return LotteryHalver(*parts, *strata, _compare_rows(plain.signer, plain.points))
+        return LotteryHalver(*parts, *strata, _compare_rows(plain.rule, plain.points))
     return StratifiedHalver(*parts, *strata) if strata else plain

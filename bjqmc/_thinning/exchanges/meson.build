@@ -1,3 +1,4 @@
 sources = [
+  'cycles.pxi',
   'exchange.pyx',
 ]

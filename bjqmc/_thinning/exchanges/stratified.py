@@ -2,7 +2,7 @@
 
 Rows are paired inside their class, and all the pairs are signed together. A class
 has a row to spare only if its sum has the digit that is being rounded away. So its
-sum stays between its floor and its ceiling, just as a single mass does.
+sum stays between its floor and its ceiling, just as a single row's count does.
 """
 
 from dataclasses import dataclass, replace
@@ -15,10 +15,10 @@ from scipy.sparse import csr_array, eye_array
 from ..._core.rng import derive_key
 from ..._core.types import Floats, Indices, Signs
 from ..._halving.halver import Halver
-from ..._halving.runs import Runs
+from ..._halving.slices import RowSlices
 from .constants import FINE_DIGITS, LABEL_TRIES, PATIENCE, POLISH, TIE_FEATURES
 from .exchange import Exchange
-from .portions import even_out, portions, shuffled
+from .short_calls import even_out, short_calls, shuffled
 
 
 class Labels(NamedTuple):
@@ -69,55 +69,61 @@ class StratifiedHalver(Halver):
         lacks: Indices = 1 - self.labels.table[:, [0]].toarray().ravel()
         return lacks.take(self.classes)
 
-    def _by_class(self, runs: Runs) -> Runs:
-        """Cut paired runs wherever the class changes."""
-        is_bound = np.ones(len(runs.rows) + 1, bool)
-        is_bound[1:-1] = np.diff(self.classes.take(runs.rows))
-        is_bound[runs.bounds] = True
-        return replace(runs, bounds=np.flatnonzero(is_bound))
+    def _by_class(self, slices: RowSlices) -> RowSlices:
+        """Cut paired slices wherever the class changes."""
+        is_bound = np.ones(len(slices.rows) + 1, bool)
+        is_bound[1:-1] = np.diff(self.classes.take(slices.rows))
+        is_bound[slices.bounds] = True
+        return replace(slices, bounds=np.flatnonzero(is_bound))
 
-    def pair(self, runs: Runs) -> None:
-        classes = self.classes.take(runs.rows)
-        offsets = (classes.max() + 1) * np.arange(len(runs.bounds) - 1, dtype=np.int64)
-        places = classes + np.repeat(offsets, np.diff(runs.bounds))
-        runs.rows[:] = runs.rows[np.argsort(places, kind="stable")]
-        super().pair(self._by_class(runs))
+    def pair(self, slices: RowSlices) -> None:
+        classes = self.classes.take(slices.rows)
+        offsets = (classes.max() + 1) * np.arange(
+            len(slices.bounds) - 1, dtype=np.int64
+        )
+        places = classes + np.repeat(offsets, np.diff(slices.bounds))
+        slices.rows[:] = slices.rows[np.argsort(places, kind="stable")]
+        super().pair(self._by_class(slices))
 
     def _is_one_halving(self, first_sizes: Indices, sizes: Indices) -> bool:
         return False  # a class of odd size has a row to spare
 
-    def _shorten(self, runs: Runs, mass: Floats, digits: int, is_last: bool) -> int:
-        super()._shorten(self._by_class(runs.child(0)), mass, digits, False)
+    def _shorten(
+        self, slices: RowSlices, expected: Floats, digits: int, is_last: bool
+    ) -> int:
+        super()._shorten(self._by_class(slices.child(0)), expected, digits, False)
         if is_last:
-            # Many runs mean many sets, which a last search evens out at less cost.
-            fine = FINE_DIGITS - (len(runs.bounds) - 2).bit_length()
+            # Many slices mean many sets, which a last search evens out at less cost.
+            fine = FINE_DIGITS - (len(slices.bounds) - 2).bit_length()
             # Masses sum to about 4**digits at most, and their sum must stay exact.
             fine = max(0, min(fine, 49 - 3 * digits)) if self.labels else 0
-            digits += super()._shorten(runs.child(1), mass, fine, True)
+            digits += super()._shorten(slices.child(1), expected, fine, True)
         return digits
 
     def _halve(
-        self, runs: Runs, is_paired: bool, is_last: bool
+        self, slices: RowSlices, is_paired: bool, is_last: bool
     ) -> tuple[Indices, Signs]:
-        by_class = self._by_class(runs.child(0))
+        by_class = self._by_class(slices.child(0))
         order = self._pair_again(by_class, is_paired)
         if order is None:
-            order = np.arange(len(runs.rows), dtype=np.int64)
+            order = np.arange(len(slices.rows), dtype=np.int64)
         ends = by_class.bounds[1:][np.diff(by_class.bounds) % 2 == 1] - 1
         spare, order = order[ends], np.delete(order, ends)
-        spare_bounds = np.searchsorted(ends, runs.bounds)
-        bounds = runs.bounds - spare_bounds
+        spare_bounds = np.searchsorted(ends, slices.bounds)
+        bounds = slices.bounds - spare_bounds
 
         # Before the last rounding, spare rows sit out: more of their class may come.
         if is_last and len(spare):
             if not self.labels:  # with labels, the next class is the most alike
-                spares = replace(runs.child(1), rows=runs.rows[spare])
+                spares = replace(slices.child(1), rows=slices.rows[spare])
                 spare = spare[self._neighbours(replace(spares, bounds=spare_bounds))]
             places = np.repeat(bounds[:-1], np.diff(spare_bounds))
-            order, bounds = np.insert(order, places, spare), runs.bounds
+            order, bounds = np.insert(order, places, spare), slices.bounds
         if not len(order):
             return order, np.empty(0, np.int8)
-        signs = self.sign(replace(runs.child(2), rows=runs.rows[order], bounds=bounds))
+        signs = self.sign(
+            replace(slices.child(2), rows=slices.rows[order], bounds=bounds)
+        )
         if is_last and self.labels:
             for run in np.flatnonzero(np.diff(spare_bounds)).tolist():
                 start, stop = bounds[run : run + 2]
@@ -125,49 +131,51 @@ class StratifiedHalver(Halver):
                 sides = np.empty(stop - start, np.int64)
                 sides[pairs[::2] - start] = halves < 0
                 sides[pairs[1::2] - start] = halves > 0
-                key = derive_key(runs.key, 3, run)
-                sets = self.even_labels(runs.rows[start:stop], sides, key, runs.stake)
+                key = derive_key(slices.key, 3, run)
+                sets = self.even_labels(
+                    slices.rows[start:stop], sides, key, slices.error_share
+                )
                 pairs[:], halves[:] = start + sets.T.ravel(), 1
         return order, signs
 
-    def _neighbours(self, runs: Runs) -> Indices:
-        """Return the order that pairs the rows of each run, whatever their classes."""
-        order = np.arange(len(runs.rows), dtype=np.int64)
-        fresh = replace(runs, rows=order, bounds=np.unique(runs.bounds))
-        plain = Halver(self.signer, self.points.take(runs.rows, 0), self.job)
+    def _neighbours(self, slices: RowSlices) -> Indices:
+        """Return the order that pairs each slice's rows, whatever their classes."""
+        order = np.arange(len(slices.rows), dtype=np.int64)
+        fresh = replace(slices, rows=order, bounds=np.unique(slices.bounds))
+        plain = Halver(self.rule, self.points.take(slices.rows, 0), self.job)
         plain.pair(fresh.child(0))
         better = plain._pair_again(fresh.child(1), True)
         return order if better is None else order[better]
 
     def _start_exchange(
-        self, rows: Indices, sets: Indices, key: int, stake: float
+        self, rows: Indices, sets: Indices, key: int, error_share: float
     ) -> Exchange:
         """Return an exchange of `rows` between `sets` that has made the labels even."""
         count, n_sets = len(rows), int(sets.max()) + 1
-        width = max(1, int(TIE_FEATURES * min(1, 4 * stake)))
+        width = max(1, int(TIE_FEATURES * min(1, 4 * error_share)))
         exchange = Exchange(
             *(self.labels or single_labels(self.classes)),
             self.classes.take(rows),
             np.ones(count, np.int64),
-            self.signer.features(self.points.take(rows, 0), width),
+            self.rule.features(self.points.take(rows, 0), width),
             sets,
             n_sets,
             count // n_sets,
             count // n_sets,
             key,
         )
-        even_out(exchange, min(4 * count, 8 + int(PATIENCE * stake)), self.job)
+        even_out(exchange, min(4 * count, 8 + int(PATIENCE * error_share)), self.job)
         return exchange
 
     def even_labels(
-        self, rows: Indices, sets: Indices, key: int, stake: float
+        self, rows: Indices, sets: Indices, key: int, error_share: float
     ) -> Indices:
         """Exchange `rows` between their `sets`, of one size, to even out the labels.
 
         The rows are in the order of their classes. Return `list_members` of the sets.
         """
-        exchange = self._start_exchange(rows, sets, derive_key(key, 0), stake)
-        polish = int(min(len(rows), POLISH) * stake)
-        for steps in portions(polish, LABEL_TRIES, self.job):
+        exchange = self._start_exchange(rows, sets, derive_key(key, 0), error_share)
+        polish = int(min(len(rows), POLISH) * error_share)
+        for steps in short_calls(polish, LABEL_TRIES, self.job):
             exchange.descend(steps, LABEL_TRIES, True, 0.0)
         return list_members(sets, derive_key(key, 1))

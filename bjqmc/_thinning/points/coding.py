@@ -1,11 +1,11 @@
-"""Text and empty cells as the finite columns that the embedding takes.
+"""Text and empty cells as the finite columns that the point map takes.
 
 A column with levels gives up to three columns:
 
 - its numbers, if it has any, with their median in the other cells;
 - a *place* for each level, so that rows of one level tend to be paired, and levels
   are balanced jointly with the other columns;
-- the level's code, for which the signer balances one indicator for each level.
+- the level's code, for which the halving balances one indicator for each level.
 
 Only levels that can be balanced get a code. The other rows share one, so an identifier
 gives no column at all. Nothing here affects any row's chance.
@@ -22,10 +22,10 @@ from ..._core.types import Floats, Indices, Method, Points
 from ..._tables.cells import is_empty
 from ..._tables.hashing import translate
 from .. import constants
-from ..signing.wide import WideSigner
+from ..signing.wide import WideRule
 from .components import is_wide
-from .embedding import Embedding
-from .survey import Survey
+from .point_map import PointMap
+from .summary import Summary
 
 _NONE = np.empty(0)
 
@@ -39,7 +39,7 @@ class _Levels(NamedTuple):
 
 
 class _Column(NamedTuple):
-    """A column for the embedding, made from the column `source`.
+    """A column for the point map, made from the column `source`.
 
     With a `table`, the cell `known[k]` becomes `table[k]`, and any other its last
     entry. Without one, numbers stay, and other cells become `fill`.
@@ -60,13 +60,13 @@ def _count_values(rows: Floats) -> Indices:
 
 
 def _useful_levels(
-    survey: Survey, column: int, by_value: bool, size: int
+    summary: Summary, column: int, by_value: bool, size: int
 ) -> tuple[Floats, Floats]:
     """Return cells and their shares. With `by_value`, numbers are among them."""
-    cells, counts, masses = survey.tallies.get(column, [_NONE] * 3)
-    shares = masses / survey.relative_weight
+    cells, counts, weights = summary.tallies.get(column, [_NONE] * 3)
+    shares = weights / summary.relative_weight
     if by_value:
-        sample = survey.reservoir[:, column]
+        sample = summary.reservoir[:, column]
         values, seen = np.unique(sample[~np.isnan(sample)], return_counts=True)
         cells, counts = np.append(cells, values), np.append(counts, seen)
         shares = np.append(shares, seen / len(sample))
@@ -116,7 +116,7 @@ def _amplitudes(found: dict[int, _Levels], weights: Floats) -> dict[int, Floats]
 
 
 def _plan(
-    survey: Survey,
+    summary: Summary,
     weights: Floats,
     categorical: NDArray[np.bool_],
     size: int,
@@ -124,7 +124,7 @@ def _plan(
 ) -> tuple[list[_Column], list[_Column], list[Floats]]:
     """Return the columns with weights, those with codes, and the codes' amplitudes."""
     d = len(weights)
-    sample = survey.reservoir[:, :d]
+    sample = summary.reservoir[:, :d]
     few = constants.FEW_VALUES
     n_values = _count_values(sample[: 2 * few].T)  # enough rows for most columns
     n_values[n_values <= few] = _count_values(sample.T[n_values <= few])
@@ -133,19 +133,19 @@ def _plan(
     if wide and has_few.sum() > constants.MAX_FEW_COLUMNS:
         has_few &= categorical
     by_value = is_nominal | has_few
-    has_numbers = (survey.low <= survey.high)[:d] & ~is_nominal
+    has_numbers = (summary.low <= summary.high)[:d] & ~is_nominal
 
     axes, found = [], {}
     for j, weight in enumerate(weights.tolist()):
-        if has_numbers[j] and j in survey.tallies:
+        if has_numbers[j] and j in summary.tallies:
             numbers = np.sort(sample[np.isfinite(sample[:, j]), j])
-            median = numbers[len(numbers) // 2] if len(numbers) else survey.low[j]
+            median = numbers[len(numbers) // 2] if len(numbers) else summary.low[j]
             axes.append(_Column(j, weight, fill=median))
         elif has_numbers[j]:
             axes.append(_Column(j, weight))
-        if j not in survey.tallies and not by_value[j]:
+        if j not in summary.tallies and not by_value[j]:
             continue
-        levels = _Levels(*_useful_levels(survey, j, by_value[j], size), has_numbers[j])
+        levels = _Levels(*_useful_levels(summary, j, by_value[j], size), has_numbers[j])
         if len(levels.cells) and levels.shares[0] < 1:
             found[j] = levels
             places, share = _places(levels)
@@ -157,12 +157,12 @@ def _plan(
         _Column(j, 0, found[j].cells[: len(kept)], np.arange(len(kept) + 1.0))
         for j, kept in amplitudes.items()
     ]
-    # Even with nothing to balance, the embedding needs a column.
+    # Even with nothing to balance, the point map needs a column.
     return axes or [_Column(0, 1, table=np.zeros(1))], codes, [*amplitudes.values()]
 
 
-class CodedEmbedding:
-    """An `Embedding` of surveyed cells.
+class CodedPointMap:
+    """A `PointMap` of summarised cells.
 
     `weights` and `categorical` describe the first columns. The others are to be
     balanced closely. Of them all, only those in `needed` are used.
@@ -170,14 +170,14 @@ class CodedEmbedding:
 
     def __init__(
         self,
-        survey: Survey,
+        summary: Summary,
         weights: Floats,
         categorical: NDArray[np.bool_],
         method: Method,
         size: int,
         key: int,
     ) -> None:
-        is_constant = (survey.low == survey.high)[: len(weights)]
+        is_constant = (summary.low == summary.high)[: len(weights)]
         wide = is_wide(weights[~is_constant])
         if method == "paper":  # which takes only numbers
             axes = [_Column(j, weight) for j, weight in enumerate(weights)]
@@ -186,9 +186,9 @@ class CodedEmbedding:
         else:
             with np.errstate(under="ignore"):
                 axes, codes, amplitudes = _plan(
-                    survey, weights, categorical, size, wide
+                    summary, weights, categorical, size, wide
                 )
-        balance = map(_Column, range(len(weights), len(survey.low)))
+        balance = map(_Column, range(len(weights), len(summary.low)))
         self._numbers, self._codes = [*axes, *balance], codes
         self.needed = sorted({column.source for column in self._numbers + codes})
         self._is_plain = len(self._numbers) == len(self.needed) and all(
@@ -196,16 +196,16 @@ class CodedEmbedding:
         )
 
         sources = [column.source for column in self._numbers]
-        low, high = survey.low[sources], survey.high[sources]
-        moments = survey.moments[:, sources]
+        low, high = summary.low[sources], summary.high[sources]
+        moments = summary.moments[:, sources]
         for j, column in enumerate(self._numbers):
             if column.table is not None:
                 low[j], high[j] = column.table.min(), column.table.max()
                 moments[:, j] = np.nan
-        reservoir = survey.reservoir
+        reservoir = summary.reservoir
         if len(self.needed) < reservoir.shape[1]:
             reservoir = reservoir.take(self.needed, axis=1)
-        coded = survey._replace(
+        coded = summary._replace(
             low=low,
             high=high,
             reservoir=self._as_numbers(reservoir),
@@ -213,9 +213,9 @@ class CodedEmbedding:
             moments=moments,
         )
         weights = np.array([axis.weight for axis in axes], np.float64)
-        self._embedding = Embedding(coded, weights, method, size, key, amplitudes, wide)
-        self.signer = self._embedding.signer
-        self.is_wide = isinstance(self.signer, WideSigner)
+        self._point_map = PointMap(coded, weights, method, size, key, amplitudes, wide)
+        self.rule = self._point_map.rule
+        self.is_wide = isinstance(self.rule, WideRule)
         self.width = self(reservoir[:1]).shape[1]
 
     def _make(self, columns: list[_Column], values: Floats) -> Floats:
@@ -237,4 +237,4 @@ class CodedEmbedding:
     def __call__(self, values: Floats) -> Points:
         """Return the points of rows that have the `needed` columns."""
         codes = self._make(self._codes, values)
-        return self._embedding(self._as_numbers(values), codes)
+        return self._point_map(self._as_numbers(values), codes)

@@ -16,9 +16,9 @@ from ..._core.types import Floats, Points
 from ..._halving.terms import TERM
 from .. import constants
 from ..signing.nearby import Features
-from ..signing.wide import WideSigner
+from ..signing.wide import WideRule
 from .scaling import STRIP, multiply, orthonormalise, project
-from .survey import Survey
+from .summary import Summary
 
 _LANES = 16
 _RADIUS = constants.COMPONENTS + 1  # its column in a point
@@ -38,12 +38,12 @@ def is_wide(weights: Floats) -> bool:
     return bool(heavy <= constants.HEAVY_SHARE * shares.sum())
 
 
-def shorten_reservoir(survey: Survey) -> Survey:
-    """Return the survey with only the rows from which components are found."""
-    rows = survey.reservoir
+def shorten_reservoir(summary: Summary) -> Summary:
+    """Return the summary with only the rows from which components are found."""
+    rows = summary.reservoir
     count = min(len(rows), constants.COMPONENT_ROWS)
     picks = np.arange(count, dtype=np.int64) * len(rows) // count
-    return survey._replace(reservoir=rows[picks])
+    return summary._replace(reservoir=rows[picks])
 
 
 def principal_axes(rows: Points, count: int, key: int) -> Points:
@@ -57,14 +57,14 @@ def principal_axes(rows: Points, count: int, key: int) -> Points:
     return orthonormalise(multiply(rows.T, multiply(rows, axes)))[:, :count]
 
 
-def _use_all_rows(scales: NDArray[np.void], survey: Survey) -> None:
+def _use_all_rows(scales: NDArray[np.void], summary: Summary) -> None:
     """Correct `scales`, which a few rows gave, by the variances of all of them.
 
     The radius adds up the errors of all the columns' scales, and the few rows miss
     most of a sparse column's events.
     """
     with np.errstate(all="ignore"):
-        mean, square = survey.moments[:, scales["source"]]
+        mean, square = summary.moments[:, scales["source"]]
         variance = square - mean * mean
     known = np.isfinite(variance) & (variance > 1e-12)  # less may be rounding error
     mean, variance, part = mean[known], variance[known], scales[known]
@@ -72,16 +72,16 @@ def _use_all_rows(scales: NDArray[np.void], survey: Survey) -> None:
     widest = constants.RARE_SPREAD / (part["gain"] * part["zoom"])
     extreme = np.square(np.maximum(mean, 1 - mean)) / variance
     part["gain"], part["zoom"] = 1 / deviation, np.clip(deviation / widest, 1, 1e30)
-    part["kurtosis"] = np.maximum(part["kurtosis"], extreme * extreme / survey.n_rows)
+    part["kurtosis"] = np.maximum(part["kurtosis"], extreme * extreme / summary.n_rows)
     scales[known] = part
 
 
 class Components:
     """Turns the rows of a wide table into points. `scales` are its columns' maps."""
 
-    def __init__(self, scales: NDArray[np.void], survey: Survey, key: int) -> None:
-        _use_all_rows(scales, survey)
-        d, sample = len(scales), survey.reservoir
+    def __init__(self, scales: NDArray[np.void], summary: Summary, key: int) -> None:
+        _use_all_rows(scales, summary)
+        d, sample = len(scales), summary.reservoir
         self._weights = np.sqrt(scales["share"])
         self._sources = np.ascontiguousarray(scales["source"])
         self._strips = strips = np.zeros(_pad(d) // _LANES, STRIP)
@@ -104,8 +104,8 @@ class Components:
         kurtosis = np.square(np.square((radii - self._middle) / self._spread)).mean()
         self._kurtosis = np.append(kurtosis, scales["kurtosis"])
 
-    def signer(self, n_balance: int, levels: Sequence[Floats]) -> WideSigner:
-        """Return the signer, for which the first `n_balance` columns matter most."""
+    def rule(self, n_balance: int, levels: Sequence[Floats]) -> WideRule:
+        """Return the rule, for which the first `n_balance` columns matter most."""
         moments = np.empty((2, 1 + len(self._weights)))
         moments[:, 0] = np.sqrt(
             np.multiply(self._spread, constants.WIDE_RADIUS_WEIGHTS)
@@ -126,7 +126,7 @@ class Components:
         weights = np.zeros(_RADIUS + 1)
         weights[1 : 1 + constants.MATCHED_COMPONENTS] = 1
         weights[_RADIUS] = constants.RADIUS_FACTOR * self._spread
-        return WideSigner(weights, features, 1 + n_balance)
+        return WideRule(weights, features, 1 + n_balance)
 
     def _project(self, values: Floats, points: Points) -> None:
         limits = constants.EDGE, constants.SCORE_LIMIT

@@ -1,4 +1,4 @@
-"""The two passes over a user's rows: one surveys them, the next makes their points."""
+"""Two passes over a user's rows: one summarises them, the next makes their points."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,44 +9,46 @@ from ..._core.jobs import Job
 from ..._core.types import Method, Points
 from ..._tables.chunks import Block
 from ..._tables.rows import Rows
-from .coding import CodedEmbedding
-from .survey import Survey, merge_surveys, survey_chunk
+from .coding import CodedPointMap
+from .summary import Summary, merge_summaries, summarise_chunk
 
 
-def _survey(block: Block, job: Job, key: int) -> Survey:
-    return survey_chunk(block.values, block.weights, block.span.start, key)
+def _summarise(block: Block, job: Job, key: int) -> Summary:
+    return summarise_chunk(block.values, block.weights, block.span.start, key)
 
 
-def _merge_surveys(surveys: Sequence[Survey], job: Job) -> Survey:
-    return merge_surveys(surveys)
+def _merge_summaries(summaries: Sequence[Summary], job: Job) -> Summary:
+    return merge_summaries(summaries)
 
 
-def survey_rows(rows: Rows, key: int, job: Job) -> Survey:
-    """Check and survey all the rows."""
-    survey = rows.fold(partial(_survey, key=key), _merge_surveys, job)
-    if not survey.heaviest:
+def summarise_rows(rows: Rows, key: int, job: Job) -> Summary:
+    """Check and summarise all the rows."""
+    summary = rows.fold(partial(_summarise, key=key), _merge_summaries, job)
+    if not summary.heaviest:
         raise ValueError("`sample_weight` must have a positive entry.")
-    return survey
+    return summary
 
 
-def fit_embedding(
-    rows: Rows, survey: Survey, method: Method, size: int, key: int
-) -> CodedEmbedding:
+def fit_point_map(
+    rows: Rows, summary: Summary, method: Method, size: int, key: int
+) -> CodedPointMap:
     """Return the map from a block's values to points, for sets of `size`.
 
     From now on, blocks leave out the columns that it ignores, as an identifier.
     """
-    embed = CodedEmbedding(survey, rows.weights, rows.categorical, method, size, key)
-    rows.keep_columns(embed.needed)
-    return embed
+    point_map = CodedPointMap(
+        summary, rows.weights, rows.categorical, method, size, key
+    )
+    rows.keep_columns(point_map.needed)
+    return point_map
 
 
-def embed_rows(rows: Rows, embed: CodedEmbedding, job: Job) -> Points:
+def map_rows(rows: Rows, point_map: CodedPointMap, job: Job) -> Points:
     """Return the points of all the rows, which are not Dask's."""
-    points = np.empty((rows.n_rows, embed.width), np.float32)
+    points = np.empty((rows.n_rows, point_map.width), np.float32)
 
     def convert(block: Block, job: Job) -> None:
-        points[block.span.start : block.span.stop] = embed(block.values)
+        points[block.span.start : block.span.stop] = point_map(block.values)
 
     rows.fold(convert, lambda parts, job: None, job)
     return points

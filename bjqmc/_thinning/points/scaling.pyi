@@ -15,7 +15,7 @@ def rescale(
     out: NDArray[np.float32],
 ) -> None: ...
 def summarise_columns(
-    values: NDArray[np.float64], masses: NDArray[np.float64]
+    values: NDArray[np.float64], weights: NDArray[np.float64]
 ) -> NDArray[np.float64]: ...
 def fit_scales(
     sample: NDArray[np.float64],

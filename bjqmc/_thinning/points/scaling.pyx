@@ -27,7 +27,7 @@ cdef extern from "scaling_loops.h" nogil:
         void (*map)(const scale_t *scale, const double *values, double edge,
                     double blend, double limit, float *out,
                     double *squares) noexcept nogil
-        void (*summarise)(const double *row, double mass, const double *shifts,
+        void (*summarise)(const double *row, double weight, const double *shifts,
                           Py_ssize_t count, double *low, double *high, double *sums,
                           double *squares) noexcept nogil
         float (*map_row)(const strip_t *strips, Py_ssize_t count, const double *values,
@@ -102,10 +102,10 @@ def rescale(const double[:, :] values, scales, double edge, double blend,
             first += TILE
 
 
-def summarise_columns(const double[:, :] values, const double[::1] masses):
+def summarise_columns(const double[:, :] values, const double[::1] weights):
     """Return each column's minimum, its maximum, and two sums over the rows.
 
-    They are those of mass * gap and mass * gap**2, for the gaps from the first row.
+    They are those of weight * gap and weight * gap**2, for the gaps from the first row.
     """
     cdef Py_ssize_t d = values.shape[1], first = 0, count, i
     summary = np.zeros((5, d))
@@ -121,7 +121,7 @@ def summarise_columns(const double[:, :] values, const double[::1] masses):
                 gather(values, first, count, sources, band)
             for i in range(count):
                 maps.summarise(&values[first + i, 0] if by_rows else &band[i, 0],
-                               masses[first + i], &out[0, 0], d, &out[1, 0],
+                               weights[first + i], &out[0, 0], d, &out[1, 0],
                                &out[2, 0], &out[3, 0], &out[4, 0])
             first += BAND
     return summary[1:]

@@ -39,7 +39,7 @@ static void map(const scale_t *restrict scale, const double *restrict values,
     }
 }
 
-static void summarise(const double *restrict row, double mass,
+static void summarise(const double *restrict row, double weight,
                       const double *restrict shifts, ptrdiff_t count,
                       double *restrict low, double *restrict high,
                       double *restrict sums, double *restrict squares)
@@ -48,8 +48,8 @@ static void summarise(const double *restrict row, double mass,
         const double x = row[j], gap = x - shifts[j];
         low[j] = x < low[j] ? x : low[j];
         high[j] = x > high[j] ? x : high[j];
-        sums[j] += mass * gap;
-        squares[j] += mass * gap * gap;
+        sums[j] += weight * gap;
+        squares[j] += weight * gap * gap;
     }
 }
 

@@ -28,8 +28,8 @@ typedef struct {
                 double limit, float *out, double *squares);
 
     /* Widen the ranges of `count` columns to hold a row. Add its gaps from `shifts`,
-     * and their squares, each times `mass`, to `sums` and `squares`. */
-    void (*summarise)(const double *row, double mass, const double *shifts,
+     * and their squares, each times `weight`, to `sums` and `squares`. */
+    void (*summarise)(const double *row, double weight, const double *shifts,
                       ptrdiff_t count, double *low, double *high, double *sums,
                       double *squares);
 

@@ -40,23 +40,24 @@ class Limits(NamedTuple):
 SIMILARITY, LIMITS = Similarity(), Limits()
 #: Distances are in the heaviest so many columns, unless a table counts as wide.
 DISTANCE_AXES = 64
-#: A halving's *care* is its stake, or twice that for up to `REPAIR_ROWS`. From this
-#: care on, it is *late*: neighbours are matched and the similarity is used. Other pairs
-#: come from a rough k-d tree, sorted as if for `FIRST_STAKE`.
-LATE_CARE = 1 / 4
-FIRST_STAKE = 1 / 64
-#: A block's pairs and a matching window's rows are these times the care. Time grows in
-#: proportion. Half the block loses a tenth of the gain.
+#: A halving's `relative_effort` is its error share, or twice that for up to
+#: `REPAIR_ROWS`. From this effort on, it is *late*: neighbours are matched and the
+#: similarity is used. Other pairs come from a rough k-d tree, sorted as if for
+#: `FIRST_ERROR_SHARE`.
+LATE_EFFORT = 1 / 4
+FIRST_ERROR_SHARE = 1 / 64
+#: A block's pairs and a matching window's rows are these times the effort. Time grows
+#: in proportion. Half the block loses a tenth of the gain.
 BLOCK = 256
 WINDOW = 256
 #: A halving of this many pairs can spare the signs to tie twice as many together.
 DOUBLY_TIED_PAIRS = 2**13
-#: A late halving balances this many terms times the care, beside the moments.
+#: A late halving balances this many terms times the effort, beside the moments.
 EXTRA_TERMS = 48
 #: An early one leaves out the squares if the moments would be more than this many.
 EARLY_MOMENTS = 32
-#: Descent takes `STEPS` times the stake over a whole halving, but no fewer or more than
-#: `EFFORTS` for each pair. Small halvings decide most, and cost least.
+#: Descent takes `STEPS` times the error share over a whole halving, but no fewer or
+#: more than `EFFORTS` for each pair. Small halvings decide most, and cost least.
 STEPS = 4096
 EFFORTS = (1.5, 16.0)
 #: The weight of the features in each sweep. Raising it by degrees leaves the
@@ -66,6 +67,8 @@ SWEEPS: tuple[float, ...] = (1, 4, 16, 64, 256)
 SMALL_PAIRS, SMALL_SWEEPS = 256, (2, 4)
 #: The burden of a block that has no other to share it with.
 LONE_BURDEN = 2.0
+#: The pairs from which the distance between partners is judged.
+GAP_SAMPLE = 128
 #: Rows lie *on a line*, as those of one column do, if the mean distance between
 #: partners is below this over the root of their number. Rows in a plane are above it.
 LINE_GAP = 1.0
@@ -90,7 +93,7 @@ WIDE_WINDOW = 64
 WIDE_BLOCK = 128
 #: Descent steps for each pair, which serve only the radius and `balance` columns.
 WIDE_EFFORT = 0.4
-#: The sweeps at full care, if there are as many features as signs. Their number grows
+#: The sweeps at full effort, if there are as many features as signs. Their number grows
 #: with the root of that ratio, within the limits. Four times as many gain 5%.
 WIDE_SWEEPS = 36
 WIDE_SWEEP_LIMITS = (4, 48)

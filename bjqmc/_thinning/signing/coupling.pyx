@@ -122,7 +122,7 @@ cdef class SignSearch:
     cdef Balancer balancer
     cdef int size, searched, block, width, rarity
     cdef float reach, burden, patience
-    cdef float[::1] vectors, products, signs, costs, total, squares, room
+    cdef float[::1] vectors, products, signs, costs, total, squares, scratch
     cdef int32_t[::1] order
 
     def __init__(self, Differences differences, Coupling coupling, int most, int block,
@@ -138,7 +138,7 @@ cdef class SignSearch:
             self.products = floats(<Py_ssize_t>pad(most) * pad(block))
         self.signs, self.costs = floats(most), floats(most)
         self.total, self.squares = floats(self.size), floats(self.size)
-        self.room = floats(most_long * self.size)
+        self.scratch = floats(most_long * self.size)
         self.order = np.empty(most_long, np.int32)
 
     cdef inline float *vector(self, Py_ssize_t p) noexcept nogil:
@@ -186,7 +186,7 @@ cdef class SignSearch:
         """
         cdef int size = self.size, found = self.find_long(count), i, p, k
         cdef float *total = &self.total[0]
-        cdef float *room = &self.room[0]
+        cdef float *ahead = &self.scratch[0]
         cdef float *v
         cdef float sign, limit, reach2 = self.reach * self.reach
         cdef double along
@@ -194,21 +194,21 @@ cdef class SignSearch:
             return
         for i in range(found):
             self.signs[self.order[i]] = 1
-        memset(room, 0, size * sizeof(float))
+        memset(ahead, 0, size * sizeof(float))
         for p in range(count):
             if not self.signs[p]:
                 v = self.vector(p)
                 for k in range(size):
-                    room[k] += v[k] * v[k]
+                    ahead[k] += v[k] * v[k]
         for i in range(found - 1):
             v = self.vector(self.order[i])
             for k in range(size):
-                room[size + k] = room[k] + v[k] * v[k]
-            room += size
+                ahead[size + k] = ahead[k] + v[k] * v[k]
+            ahead += size
 
         for i in range(found - 1, -1, -1):
             v = self.vector(self.order[i])
-            room = &self.room[0] + <Py_ssize_t>i * size
+            ahead = &self.scratch[0] + <Py_ssize_t>i * size
             along = 0
             for k in range(size):
                 along += total[k] * v[k]
@@ -219,7 +219,7 @@ cdef class SignSearch:
             self.signs[self.order[i]] = sign
             for k in range(size):
                 total[k] += sign * v[k]
-                limit = reach2 * room[k]
+                limit = reach2 * ahead[k]
                 if total[k] * total[k] > limit:
                     total[k] = limit / total[k]
                 v[k] = 0
@@ -235,7 +235,7 @@ cdef class SignSearch:
         cdef float *signs = &self.signs[first]
         cdef float *costs = &self.costs[first]
         cdef float *total = &self.total[0]
-        cdef float *share = &self.room[0]
+        cdef float *share = &self.scratch[0]
         cdef float *v
         cdef float limit, sign
         cdef int padded = pad(count), p, k
@@ -275,7 +275,7 @@ cdef class SignSearch:
         The features have Huber's loss: beyond `patience` typical entries, a larger
         total pulls no harder.
         """
-        cdef float *tamed = &self.room[0]
+        cdef float *tamed = &self.scratch[0]
         cdef float limit, size, rises = 0
         cdef int first = 0, k
         while first < count:

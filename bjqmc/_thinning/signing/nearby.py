@@ -10,16 +10,16 @@ import numpy as np
 from ..._core.jobs import Job
 from ..._core.numbers import power_of_two
 from ..._core.types import FeatureTable, Floats, Indices, Points, Signs
-from ..._halving.constants import MAX_TIED, MIN_BATCH, REPAIR_ROWS, TIED_STAKE
-from ..._halving.pairing.trees import match_neighbours, sort_neighbours
-from ..._halving.runs import Runs
-from ..._halving.signer import Signer
+from ..._halving.constants import MAX_TIED, MIN_BATCH, REPAIR_ROWS, TIED_ERROR_SHARE
+from ..._halving.pairing.trees import make_tree, sort_neighbours, split_tasks
+from ..._halving.rule import HalvingRule
+from ..._halving.slices import RowSlices
 from ..._halving.terms import Terms
 from . import constants
 from .coupling import Coupling, Differences, SignSearch
+from .matching import Matcher, sort_slantwise
 
 _LANES = 16  # `Terms` pads a table to a multiple of this
-_GAP_SAMPLE = 128  # pairs from which the distance between partners is judged
 
 
 class Features(NamedTuple):
@@ -53,12 +53,33 @@ class Plan(NamedTuple):
     sweeps: list[tuple[float, float]]
 
 
-def care(runs: Runs) -> float:
+def relative_effort(slices: RowSlices) -> float:
     """Return the effort to spend on each pair, up to 1. Small halvings get double."""
-    return min(1, runs.stake * (2 if len(runs.rows) <= REPAIR_ROWS else 1))
+    return min(1, slices.error_share * (2 if len(slices.rows) <= REPAIR_ROWS else 1))
 
 
-class NearbySigner(Signer):
+def match_neighbours(
+    points: Points, weights: Floats, slices: RowSlices, window: int, job: Job
+) -> None:
+    """Reorder each slice in pairs, by greedy matching among `window` rows at a time.
+
+    That is a power of two. An odd slice's last row is the one without a partner.
+    """
+    if len(weights) == 1:  # on a line, no matching beats the sorted order
+        sort_neighbours(points, weights, replace(slices, error_share=1.0), job)
+        return
+    scales = weights.astype(np.float32)
+
+    def match(part: Indices) -> None:
+        size = max(4, int(np.diff(part).max()))
+        sort_slantwise(make_tree(points, weights, size), slices.rows, part, window)
+        matcher = Matcher(points, scales, min(window, size), size)
+        matcher.match(slices.rows, part, window)
+
+    job.map(match, split_tasks(points, weights, slices, job))
+
+
+class NearbyRule(HalvingRule):
     """Balances `features` over all the pairs, and a similarity among nearby ones.
 
     The points' first columns are their places, of about unit variance.
@@ -86,21 +107,25 @@ class NearbySigner(Signer):
         window, block = constants.WINDOW, constants.BLOCK
         return Geometry(axes, window, block, scales, shares, constants.SIMILARITY)
 
-    def _is_late(self, runs: Runs) -> bool:
-        return care(runs) >= constants.LATE_CARE and len(self.weights) > 0
+    def _is_late(self, slices: RowSlices) -> bool:
+        return (
+            relative_effort(slices) >= constants.LATE_EFFORT and len(self.weights) > 0
+        )
 
-    def pair(self, points: Points, runs: Runs, job: Job) -> None:
-        rough = replace(runs, stake=min(runs.stake, constants.FIRST_STAKE))
+    def pair(self, points: Points, slices: RowSlices, job: Job) -> None:
+        rough = replace(
+            slices, error_share=min(slices.error_share, constants.FIRST_ERROR_SHARE)
+        )
         sort_neighbours(points, self.weights, rough, job)
 
-    def pair_again(self, points: Points, runs: Runs, job: Job) -> Indices | None:
-        if not self._is_late(runs):
+    def pair_again(self, points: Points, slices: RowSlices, job: Job) -> Indices | None:
+        if not self._is_late(slices):
             return None
-        fresh = replace(runs, rows=np.arange(len(runs.rows), dtype=np.int64))
+        fresh = replace(slices, rows=np.arange(len(slices.rows), dtype=np.int64))
         factors, window, *_ = self._geometry
         axes = np.flatnonzero(factors)
-        places = points[runs.rows, : len(factors)].take(axes, axis=1)
-        window = power_of_two(window * min(1, 2 * care(runs)))
+        places = points[slices.rows, : len(factors)].take(axes, axis=1)
+        window = power_of_two(window * min(1, 2 * relative_effort(slices)))
         match_neighbours(places, factors[axes], fresh, window, job)
         return fresh.rows
 
@@ -118,7 +143,7 @@ class NearbySigner(Signer):
 
     def _mean_gap(self, points: Points, rows: Indices) -> float:
         """Return the mean distance within the pairs of consecutive `rows`."""
-        pairs = rows.reshape(-1, 2)[:: -(-len(rows) // (2 * _GAP_SAMPLE))]
+        pairs = rows.reshape(-1, 2)[:: -(-len(rows) // (2 * constants.GAP_SAMPLE))]
         scales = self._geometry.scales
         ends = points[pairs, : len(scales)] * scales.astype(np.float64)
         squares = np.square(ends[:, 0] - ends[:, 1])
@@ -140,22 +165,24 @@ class NearbySigner(Signer):
         """Return how many means and squares a halving can balance together."""
         return max(constants.EARLY_MOMENTS, late_pairs)
 
-    def _plan(self, runs: Runs, vectors: Differences, pairs: int, count: int) -> Plan:
+    def _plan(
+        self, slices: RowSlices, vectors: Differences, pairs: int, count: int
+    ) -> Plan:
         """Return the plan for problems of up to `pairs`, tied into `count` vectors."""
         least, most = constants.EFFORTS
-        steps = runs.stake * constants.STEPS / (len(runs.rows) // 2)
+        steps = slices.error_share * constants.STEPS / (len(slices.rows) // 2)
         searched, emphases = vectors.first_level, constants.SWEEPS
         if pairs <= constants.SMALL_PAIRS:
             searched, emphases = vectors.size, constants.SMALL_SWEEPS
         sweeps = [(emphasis, 0.0) for emphasis in emphases]
         return Plan(searched, constants.LIMITS, min(most, max(least, steps)), sweeps)
 
-    def _differences(self, runs: Runs, pairs: int, on_line: bool) -> Differences:
+    def _differences(self, slices: RowSlices, pairs: int, on_line: bool) -> Differences:
         """Return the features that are worth balancing in this halving."""
         features, moments, terms = self._features, self._moments, None
-        is_late = self._is_late(runs)
+        is_late = self._is_late(slices)
         if is_late and len(features.table):
-            count = min(pairs, int(care(runs) * constants.EXTRA_TERMS))
+            count = min(pairs, int(relative_effort(slices) * constants.EXTRA_TERMS))
             terms = Terms(features.table[: _LANES * max(1, count // _LANES)])
         if moments.size > self._most_moments(pairs if is_late else 0):
             moments = moments[:1]
@@ -170,28 +197,30 @@ class NearbySigner(Signer):
             self._amplitudes,
         )
 
-    def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
-        stake, pairs = runs.stake, int(np.diff(walks).max(initial=0))
+    def sign(
+        self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
+    ) -> None:
+        error_share, pairs = slices.error_share, int(np.diff(walks).max(initial=0))
         if not pairs:
             return
-        block = max(MIN_BATCH, self._geometry.block * care(runs))
+        block = max(MIN_BATCH, self._geometry.block * relative_effort(slices))
         block = min(pairs, power_of_two(block))
-        if self._is_late(runs):
-            gap = self._mean_gap(points, runs.rows[2 * walks[0] : 2 * walks[-1]])
+        if self._is_late(slices):
+            gap = self._mean_gap(points, slices.rows[2 * walks[0] : 2 * walks[-1]])
             coupling, width = self._coupling(gap, block), 1
             on_line = gap * sqrt(pairs) < constants.LINE_GAP
         else:
             coupling, on_line = None, False
-            width = power_of_two(min(MAX_TIED, TIED_STAKE / stake))
+            width = power_of_two(min(MAX_TIED, TIED_ERROR_SHARE / error_share))
             if width > 1 and len(signs) >= constants.DOUBLY_TIED_PAIRS:
                 width *= 2
-        vectors, count = self._differences(runs, pairs, on_line), -(-pairs // width)
+        vectors, count = self._differences(slices, pairs, on_line), -(-pairs // width)
 
-        searched, limits, effort, sweeps = self._plan(runs, vectors, pairs, count)
+        searched, limits, effort, sweeps = self._plan(slices, vectors, pairs, count)
         if on_line:
             limits = constants.LINE_LIMITS
         elif count <= block:
             limits = limits._replace(burden=constants.LONE_BURDEN)
         search = SignSearch(vectors, coupling, count, block, width, searched, limits)
         schedule = np.array(sweeps, np.float32)
-        search.sign(points, runs.rows, walks, effort, schedule, runs.key, signs)
+        search.sign(points, slices.rows, walks, effort, schedule, slices.key, signs)

@@ -5,13 +5,13 @@ from math import sqrt
 import numpy as np
 
 from ..._core.types import Floats
-from ..._halving.runs import Runs
+from ..._halving.slices import RowSlices
 from . import constants
 from .coupling import Differences
-from .nearby import Features, Geometry, NearbySigner, Plan, care
+from .nearby import Features, Geometry, NearbyRule, Plan, relative_effort
 
 
-class WideSigner(NearbySigner):
+class WideRule(NearbyRule):
     """Balances more features than it has signs to cancel.
 
     The points' first columns have `weights` when partners are sought. The similarity
@@ -32,10 +32,12 @@ class WideSigner(NearbySigner):
     def _most_moments(self, late_pairs: int) -> int:
         return constants.WIDE_CROWDING * late_pairs
 
-    def _plan(self, runs: Runs, vectors: Differences, pairs: int, count: int) -> Plan:
+    def _plan(
+        self, slices: RowSlices, vectors: Differences, pairs: int, count: int
+    ) -> Plan:
         least, most = constants.WIDE_SWEEP_LIMITS
         wanted = min(most, constants.WIDE_SWEEPS * sqrt(vectors.size / count))
-        last = max(least, int(wanted * care(runs))) - 1
+        last = max(least, int(wanted * relative_effort(slices))) - 1
         rise = constants.WIDE_EMPHASIS * count / vectors.size
         sweeps = [  # of which the last sixth are cold
             (1 + rise * i / last, constants.HEAT * max(0, 1 - 1.2 * i / last))

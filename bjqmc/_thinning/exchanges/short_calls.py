@@ -7,10 +7,8 @@ import numpy as np
 from ..._core.jobs import Job
 from ..._core.rng import Stream
 from ..._core.types import Indices
-from .constants import LABEL_TRIES
+from .constants import CALL_TRIES, LABEL_TRIES
 from .exchange import Exchange
-
-_CALL_TRIES = 2**15  # partners that one kernel call looks at
 
 
 def shuffled(count: int, key: int) -> Indices:
@@ -19,9 +17,9 @@ def shuffled(count: int, key: int) -> Indices:
     return np.argsort([stream.uniform() for _ in range(count)], kind="stable")
 
 
-def portions(steps: int, tries: int, job: Job) -> Iterator[int]:
+def short_calls(steps: int, tries: int, job: Job) -> Iterator[int]:
     """Cut the `steps` of a search into short kernel calls."""
-    most = _CALL_TRIES // tries
+    most = CALL_TRIES // tries
     for done in range(0, steps, most):
         job.check()
         yield min(most, steps - done)
@@ -29,5 +27,5 @@ def portions(steps: int, tries: int, job: Job) -> Iterator[int]:
 
 def even_out(exchange: Exchange, patience: int, job: Job) -> None:
     """Exchange items until the labels are even, or that seems out of reach."""
-    while not exchange.even_out(_CALL_TRIES // LABEL_TRIES, LABEL_TRIES, patience):
+    while not exchange.even_out(CALL_TRIES // LABEL_TRIES, LABEL_TRIES, patience):
         job.check()

@@ -1,6 +1,6 @@
 /* The scans of neighbour matching, built for each path of paths.h. */
-#ifndef BJQMC_NEIGHBOURS_LOOPS_H
-#define BJQMC_NEIGHBOURS_LOOPS_H
+#ifndef BJQMC_MATCHING_LOOPS_H
+#define BJQMC_MATCHING_LOOPS_H
 
 #include "paths.h"
 
@@ -18,6 +18,6 @@ typedef struct {
     int (*least)(const float *values, int count);
 } scans_t;
 
-DECLARE_PATHS(scans_t, pairing_scans);
+DECLARE_PATHS(scans_t, matching_scans);
 
 #endif

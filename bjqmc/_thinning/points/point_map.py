@@ -13,25 +13,29 @@ from numpy.typing import NDArray
 from ..._core.arguments import by_importance
 from ..._core.rng import derive_key
 from ..._core.types import FeatureTable, Floats, Indices, Method, Points
-from ..._halving.cube import axis_share
-from ..._halving.features import Family, heaviest_terms, hermite, legendre, padded_width
-from ..._halving.paper.dyadic import PaperSigner
-from ..._halving.signer import Signer
+from ..._halving.features import (
+    Family,
+    axis_share,
+    heaviest_terms,
+    hermite,
+    legendre,
+    padded_width,
+)
+from ..._halving.paper.dyadic import PaperRule
+from ..._halving.rule import HalvingRule
 from .. import constants
 from ..signing.constants import EXTRA_TERMS
-from ..signing.nearby import Features, NearbySigner
+from ..signing.nearby import Features, NearbyRule
 from .components import Components, shorten_reservoir
 from .scaling import fit_scales, rescale
-from .survey import Survey
-
-_LIGHTEST = 1e-6  # of the weights, so that no product of them underflows
+from .summary import Summary
 
 
-def _fit_scales(survey: Survey, columns: Indices) -> NDArray[np.void]:
+def _fit_scales(summary: Summary, columns: Indices) -> NDArray[np.void]:
     """Return the maps of `columns`, none constant, that `rescale` applies."""
-    sample = np.ascontiguousarray(survey.reservoir.T[columns])
+    sample = np.ascontiguousarray(summary.reservoir.T[columns])
     sample.sort()
-    low, high = survey.low[columns], survey.high[columns]
+    low, high = summary.low[columns], summary.high[columns]
     scales = fit_scales(sample, low, high, constants.TAIL, constants.TAME)
     scales["source"] = columns
     return scales
@@ -66,10 +70,10 @@ def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
     return table
 
 
-def _tuned_signer(
+def _tuned_rule(
     weights: Floats, n_balance: int, levels: Sequence[Floats], kurtosis: Floats
-) -> NearbySigner:
-    """Return the signer for columns of which the first `n_balance` matter most."""
+) -> NearbyRule:
+    """Return the rule for columns of which the first `n_balance` matter most."""
     d, share = len(weights), axis_share(weights)
     # With heavy tails, a square or a product varies far more than with normal ones.
     damping = np.sqrt(np.sqrt(2 / np.maximum(kurtosis - 1, 2)))
@@ -85,11 +89,11 @@ def _tuned_signer(
         first_code=3 * d + 1,
         levels=[unit * amplitudes for amplitudes in levels],
     )
-    return NearbySigner(weights, features)
+    return NearbyRule(weights, features)
 
 
-class Embedding:
-    """Turns rows into the points that its `signer` balances, for sets of `size`.
+class PointMap:
+    """Turns rows into the points that its `rule` balances, for sets of `size`.
 
     A row holds the columns that have `weights`, then those of `balance`. It also has a
     whole code for each entry of `levels`. That entry has the amplitudes of the codes'
@@ -97,12 +101,12 @@ class Embedding:
     A `wide` table's points are those of `Components`.
     """
 
-    signer: Signer
+    rule: HalvingRule
     _components: Components | None = None
 
     def __init__(
         self,
-        survey: Survey,
+        summary: Summary,
         weights: Floats,
         method: Method,
         size: int,
@@ -111,30 +115,30 @@ class Embedding:
         wide: bool,
     ) -> None:
         d = len(weights)
-        varying = survey.low < survey.high
+        varying = summary.low < summary.high
         balance = d + np.flatnonzero(varying[d:])
         axes = by_importance(weights)[: np.count_nonzero(weights)]
         if method == "paper":
             self._axes = axes
-            self._scales = _fit_scales(survey, balance)
+            self._scales = _fit_scales(summary, balance)
             seed = derive_key(key, 1)
-            self.signer = PaperSigner(weights[axes], size, seed, len(balance))
+            self.rule = PaperRule(weights[axes], size, seed, len(balance))
             return
         axes = axes[varying[axes]]
         heaviest = weights[axes].max(initial=0) or 1.0
-        ranked = np.maximum(weights[axes] / heaviest, _LIGHTEST)
+        ranked = np.maximum(weights[axes] / heaviest, constants.LIGHTEST)
         ranked = np.concatenate([np.ones(len(balance)), ranked])
         wide = wide and len(ranked) > constants.WIDE  # identifiers give no column
-        survey = shorten_reservoir(survey) if wide else survey
-        self._scales = scales = _fit_scales(survey, np.concatenate([balance, axes]))
+        summary = shorten_reservoir(summary) if wide else summary
+        self._scales = scales = _fit_scales(summary, np.concatenate([balance, axes]))
         scales["share"] = np.square(ranked) * axis_share(ranked)
         levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
         if wide:
-            self._components = Components(scales, survey, derive_key(key, 1))
-            self.signer = self._components.signer(len(balance), levels)
+            self._components = Components(scales, summary, derive_key(key, 1))
+            self.rule = self._components.rule(len(balance), levels)
         else:
             kurtosis = scales["kurtosis"]
-            self.signer = _tuned_signer(ranked, len(balance), levels, kurtosis)
+            self.rule = _tuned_rule(ranked, len(balance), levels, kurtosis)
 
     def _rescale(self, values: Floats, codes: Floats) -> Points:
         """Return the places, the ranks, the scores, the radius and the codes.
@@ -152,7 +156,7 @@ class Embedding:
         if self._components:
             return self._components(values, codes)
         points = self._rescale(values, codes)
-        if not isinstance(self.signer, PaperSigner):
+        if not isinstance(self.rule, PaperRule):
             return points
         # The walk is scaled by its longest vector, so it gets the clipped places.
         cube = (2 * values[:, self._axes] - 1).astype(np.float32)

@@ -9,10 +9,10 @@ from .._core.jobs import Job
 from .._core.types import Floats, Indices, Points, Signs
 from . import constants
 from .pairing.trees import sort_neighbours
-from .runs import Runs
+from .slices import RowSlices
 
 
-class Signer(ABC):
+class HalvingRule(ABC):
     """Pairs and signs points whose first columns have `weights`."""
 
     #: The most pairs signed by one walk. It bounds a kernel call's time and memory.
@@ -23,19 +23,19 @@ class Signer(ABC):
     def __init__(self, weights: Floats) -> None:
         self.weights = weights
 
-    def pair(self, points: Points, runs: Runs, job: Job) -> None:
-        """Reorder each run in place, so that consecutive rows are neighbours."""
-        sort_neighbours(points, self.weights, runs, job)
+    def pair(self, points: Points, slices: RowSlices, job: Job) -> None:
+        """Reorder each slice in place, so that consecutive rows are neighbours."""
+        sort_neighbours(points, self.weights, slices, job)
 
-    def pair_again(self, points: Points, runs: Runs, job: Job) -> Indices | None:
+    def pair_again(self, points: Points, slices: RowSlices, job: Job) -> Indices | None:
         """Return a better order of some rows picked from paired ones, if it pays."""
         if (
-            len(runs.rows) > constants.REPAIR_ROWS
-            or runs.stake <= constants.ROUGH_STAKE
+            len(slices.rows) > constants.REPAIR_ROWS
+            or slices.error_share <= constants.ROUGH_ERROR_SHARE
         ):
             return None
-        fresh = replace(runs, rows=np.arange(len(runs.rows), dtype=np.int64))
-        self.pair(points.take(runs.rows, 0), fresh, job)
+        fresh = replace(slices, rows=np.arange(len(slices.rows), dtype=np.int64))
+        self.pair(points.take(slices.rows, 0), fresh, job)
         return fresh.rows
 
     def features(self, points: Points, count: int) -> Points:
@@ -43,9 +43,11 @@ class Signer(ABC):
         return points[:, :count]
 
     @abstractmethod
-    def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
+    def sign(
+        self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
+    ) -> None:
         """Fill `signs` for pairs `walks[i]` to `walks[i + 1]`, as one walk for each i.
 
-        Pair p is `runs.rows[2 * p : 2 * p + 2]`. Negating the signs of a walk leaves
+        Pair p is `slices.rows[2 * p : 2 * p + 2]`. Negating the signs of a walk leaves
         their law unchanged.
         """

@@ -1,14 +1,20 @@
-# Greedy matching of neighbours. This is a part of neighbours.pyx.
+"""Closer pairs than a k-d tree gives: slanted cuts, and then greedy matching."""
+
+import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 from ..._core.cpu cimport active_path
-from ..terms cimport floats
+from ..._halving.pairing.neighbours cimport (
+    MAX_AXES, Tree, cut, select, sort_key, tree_t, widest_axis
+)
+from ..._halving.terms cimport floats
 
 
-cdef extern from "neighbours_loops.h" nogil:
+cdef extern from "matching_loops.h" nogil:
     enum:
         MAX_WINDOW
         SCAN
@@ -18,19 +24,88 @@ cdef extern from "neighbours_loops.h" nogil:
                           int count, const float *query, float *out) noexcept nogil
         int (*least)(const float *values, int count) noexcept nogil
 
-    const scans_t *const *pairing_scans
+    const scans_t *const *matching_scans
 
 
 cdef enum:
+    WIDE_SAMPLE = 48  # rows from which a subtree's widest direction is judged
     STRAGGLER = 6  # a pair's squared length over the mean, that is worth a scan
     CHEAP_SCANS = 1 << 17  # and the rows that are scanned for shorter pairs too
 
 cdef float TINY = 1e-30  # stands in for a distance of 0
 
 
+cdef void widest_direction(const tree_t *tree, const int64_t *rows, Py_ssize_t count,
+                           float *direction) noexcept nogil:
+    """Take two steps of power iteration towards a sample's first principal axis."""
+    cdef float sample[WIDE_SAMPLE][MAX_AXES]
+    cdef float along[WIDE_SAMPLE]
+    cdef float mean[MAX_AXES]
+    cdef int taken = <int>min(count, WIDE_SAMPLE), n_axes = tree.n_axes, i, axis, _
+    cdef float largest
+    for axis in range(n_axes):
+        mean[axis] = direction[axis] = 0
+    for i in range(taken):
+        for axis in range(n_axes):
+            sample[i][axis] = tree.points[rows[i * count // taken] * tree.stride + axis]
+            mean[axis] += sample[i][axis] / taken
+    for i in range(taken):
+        for axis in range(n_axes):
+            sample[i][axis] -= mean[axis]
+    direction[widest_axis(tree, rows, count, &largest)] = 1
+    for _ in range(2):
+        for i in range(taken):
+            along[i] = 0
+            for axis in range(n_axes):
+                along[i] += sample[i][axis] * direction[axis]
+        largest = 1e-30
+        for axis in range(n_axes):
+            direction[axis] = 0
+            for i in range(taken):
+                direction[axis] += sample[i][axis] * along[i]
+            direction[axis] *= tree.weights[axis]
+            largest = max(largest, abs(direction[axis]))
+        for axis in range(n_axes):
+            direction[axis] /= largest
+
+
+cdef void order_slantwise(const tree_t *tree, int64_t *rows, Py_ssize_t count,
+                          Py_ssize_t leaf) noexcept nogil:
+    cdef float direction[MAX_AXES]
+    cdef const float *point
+    cdef float along
+    cdef Py_ssize_t i, middle
+    cdef int axis
+    if count <= leaf:
+        return
+    widest_direction(tree, rows, count, direction)
+    for i in range(count):
+        point = tree.points + rows[i] * tree.stride
+        along = 0
+        for axis in range(tree.n_axes):
+            along += point[axis] * direction[axis]
+        tree.keys[i] = sort_key(along, i)
+    middle = cut(tree, rows, count, leaf)
+    order_slantwise(tree, rows, middle, leaf)
+    order_slantwise(tree, rows + middle, count - middle, leaf)
+
+
+def sort_slantwise(Tree tree, int64_t[::1] rows, const int64_t[::1] bounds,
+                   Py_ssize_t leaf):
+    """Sort as `Tree.sort` does, but with cuts across principal axes, and full leaves.
+
+    These cuts part fewer neighbours where columns are correlated or discrete.
+    """
+    cdef Py_ssize_t part
+    with nogil:
+        for part in range(bounds.shape[0] - 1):
+            order_slantwise(&tree.tree, &rows[0] + bounds[part],
+                            bounds[part + 1] - bounds[part], leaf)
+
+
 cdef int find_least(const float *values, int count) noexcept nogil:
     """Return the position of about the least of any number of non-negative values."""
-    cdef const scans_t *scans = pairing_scans[active_path()]
+    cdef const scans_t *scans = matching_scans[active_path()]
     cdef int first = 0, best = 0, i
     while first < count:
         i = first + scans.least(values + first, min(MAX_WINDOW, count - first))
@@ -41,7 +116,7 @@ cdef int find_least(const float *values, int count) noexcept nogil:
 
 @cython.final
 cdef class Matcher:
-    """Matches neighbours, the closest first, in runs of up to `size` sorted rows.
+    """Matches neighbours, the closest first, in slices of up to `size` sorted rows.
 
     Distances are in the first columns of `points`, times `scales`. Only `window`
     consecutive rows are searched at a time, and only their closer pairs are kept. The
@@ -82,7 +157,7 @@ cdef class Matcher:
         A chain of nearest neighbours grows until its last two are each other's
         nearest. That finds the greedy matching in 1.5 scans for each row.
         """
-        cdef const scans_t *scans = pairing_scans[active_path()]
+        cdef const scans_t *scans = matching_scans[active_path()]
         cdef int axes = self.axes, top = -1, found = 0, i, j, one, other
         cdef float nearest
         for i in range(count):
@@ -110,7 +185,7 @@ cdef class Matcher:
                     self.chain[top, j] = self.left[j, i]
                     self.left[j, i] = self.left[j, count]
 
-    cdef void match_run(self, int64_t *rows, int size) noexcept nogil:
+    cdef void match_slice(self, int64_t *rows, int size) noexcept nogil:
         cdef int32_t *waiting = &self.waiting[0]
         cdef int32_t *partners = &self.partners[0]
         cdef int left = size, first, count, done, i, one
@@ -162,7 +237,7 @@ cdef class Matcher:
         Greedy matching leaves a few stragglers, which would rule the error of every
         smooth function. A trade must lower the sum of the squared distances.
         """
-        cdef const scans_t *scans = pairing_scans[active_path()]
+        cdef const scans_t *scans = matching_scans[active_path()]
         cdef float *shortness = &self.shortness[0]
         cdef int size = 2 * count, i, j, one, near, attempt
         cdef float total = 0, length
@@ -196,16 +271,16 @@ cdef class Matcher:
                 shortness[near // 2] = 1 / (self.gap(near, near ^ 1) + TINY)
 
     def match(self, int64_t[::1] rows, const int64_t[::1] bounds, int trades):
-        """Reorder each run of `rows` between `bounds`, so that partners are adjacent.
+        """Reorder each slice of `rows` between `bounds`, so that partners are adjacent.
 
-        Pairs keep the order of their first rows, but for up to `trades` in each run.
-        An odd run's last row has no partner.
+        Pairs keep the order of their first rows, but for up to `trades` in each slice.
+        An odd slice's last row has no partner.
         """
         cdef Py_ssize_t part, size
         with nogil:
             for part in range(bounds.shape[0] - 1):
                 size = bounds[part + 1] - bounds[part]
                 if size > 2:
-                    self.match_run(&rows[bounds[part]], <int>size)
+                    self.match_slice(&rows[bounds[part]], <int>size)
                     self.shorten(&rows[bounds[part]], <int>size // 2,
                                  min(trades, <int>size // 4))

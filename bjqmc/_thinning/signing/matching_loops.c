@@ -1,5 +1,5 @@
-/* The scans of neighbour matching. See neighbours_loops.h. */
-#include "neighbours_loops.h"
+/* The scans of neighbour matching. See matching_loops.h. */
+#include "matching_loops.h"
 
 #include <string.h>
 
@@ -36,4 +36,4 @@ static int least(const float *values, int count)
     return best & (MAX_WINDOW - 1);
 }
 
-const scans_t PATH_TABLE(pairing_scans) = {distances, least};
+const scans_t PATH_TABLE(matching_scans) = {distances, least};

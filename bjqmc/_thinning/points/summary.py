@@ -18,11 +18,11 @@ class Tally(NamedTuple):
 
     cells: Floats
     counts: Floats
-    masses: Floats  # the weights of their rows, over the survey's `heaviest`
+    weights: Floats  # the weights of their rows, over the summary's `heaviest`
 
 
-class Survey(NamedTuple):
-    """What is known of some rows after one pass. Surveys of parts can be merged."""
+class Summary(NamedTuple):
+    """What is known of some rows after one pass. Summaries of parts can be merged."""
 
     n_rows: int
     #: The range of each column's numbers. If it has none, `low` exceeds `high`.
@@ -49,13 +49,13 @@ def _earliest(arrivals: Floats, width: int) -> Indices:
     return np.flatnonzero(arrivals <= np.partition(arrivals, size)[size])[:size]
 
 
-def _tally(cells: Floats, counts: Floats | None, masses: Floats | None) -> Tally:
-    """Sum the counts and masses of equal cells. None stands for ones."""
+def _tally(cells: Floats, counts: Floats | None, weights: Floats | None) -> Tally:
+    """Sum the counts and weights of equal cells. None stands for ones."""
     codes, distinct = factorize(
         cells, min(len(cells), chunks.FAN_IN * constants.TALLIED)
     )
     totals = np.bincount(codes, counts)[: len(distinct)].astype(np.float64)
-    sums = totals if masses is None else np.bincount(codes, masses)[: len(distinct)]
+    sums = totals if weights is None else np.bincount(codes, weights)[: len(distinct)]
     kept = np.argsort(-sums, kind="stable")[: constants.TALLIED]
     return Tally(distinct[kept], totals[kept], sums[kept].astype(np.float64))
 
@@ -72,42 +72,44 @@ def _ranges(low: Floats, high: Floats) -> Floats:
 
 
 def _merge_moments(
-    surveys: Sequence[Survey], masses: Floats, low: Floats, high: Floats
+    summaries: Sequence[Summary], weights: Floats, low: Floats, high: Floats
 ) -> Floats:
     merged = np.zeros((2, len(low)))
     with np.errstate(all="ignore"):
         ranges = _ranges(low, high)
-        for part, share in zip(surveys, masses / (masses.sum() or 1), strict=True):
+        for part, share in zip(summaries, weights / (weights.sum() or 1), strict=True):
             shift, scale = (part.low - low) / ranges, (part.high - part.low) / ranges
             merged += share * _rebase(part.moments, shift, scale)
     return merged
 
 
-def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> Survey:
+def summarise_chunk(
+    values: Floats, weights: Floats, first_row: int, key: int
+) -> Summary:
     heaviest = float(weights.max())
     rng = np.random.default_rng(derive_key(key, 0, first_row))
     rows = np.flatnonzero(weights > 0)
     with np.errstate(over="ignore", under="ignore"):
         arrivals = rng.standard_exponential(len(rows)) / weights.take(rows)
-        masses = weights / (heaviest or 1)
+        relative = weights / (heaviest or 1)
     kept = _earliest(arrivals, values.shape[1])
 
-    summary, total = summarise_columns(values, masses), float(masses.sum())
-    low, high = summary[:2]
+    sums, total = summarise_columns(values, relative), float(relative.sum())
+    low, high = sums[:2]
     tallies = {}
-    is_even = bool((masses == 1).all())
-    doubtful = np.flatnonzero(np.isnan(summary[2]))  # NaN spreads to a column's sum
+    is_even = bool((relative == 1).all())
+    doubtful = np.flatnonzero(np.isnan(sums[2]))  # NaN spreads to a column's sum
     for column, cells in zip(doubtful.tolist(), values.T[doubtful], strict=True):
         low[column] = np.fmin.reduce(cells, initial=np.inf)
         high[column] = np.fmax.reduce(cells, initial=-np.inf)
         part = slice(None) if low[column] > high[column] else np.isnan(cells)
         if len(cells := cells[part]):
-            tallies[column] = _tally(cells, None, None if is_even else masses[part])
+            tallies[column] = _tally(cells, None, None if is_even else relative[part])
     with np.errstate(all="ignore"):
         ranges = _ranges(low, high)
         shift = (values[0] - low) / ranges
-        moments = _rebase(summary[2:] / (total or 1), shift, 1 / ranges)
-    return Survey(
+        moments = _rebase(sums[2:] / (total or 1), shift, 1 / ranges)
+    return Summary(
         len(values),
         low,
         high,
@@ -120,26 +122,28 @@ def survey_chunk(values: Floats, weights: Floats, first_row: int, key: int) -> S
     )
 
 
-def merge_surveys(surveys: Sequence[Survey]) -> Survey:
-    heaviest = max(survey.heaviest for survey in surveys)
-    factors = [survey.heaviest / (heaviest or 1) for survey in surveys]
-    reservoir = np.concatenate([survey.reservoir for survey in surveys])
-    arrivals = np.concatenate([survey.arrivals for survey in surveys])
+def merge_summaries(summaries: Sequence[Summary]) -> Summary:
+    heaviest = max(summary.heaviest for summary in summaries)
+    factors = [summary.heaviest / (heaviest or 1) for summary in summaries]
+    reservoir = np.concatenate([summary.reservoir for summary in summaries])
+    arrivals = np.concatenate([summary.arrivals for summary in summaries])
     kept = _earliest(arrivals, reservoir.shape[1])
 
     parts: dict[int, list[tuple[Floats, ...]]] = {}
     relative_weight = 0.0
-    for survey, factor in zip(surveys, factors, strict=True):
-        relative_weight += factor * survey.relative_weight
-        for column, (cells, counts, masses) in survey.tallies.items():
+    for summary, factor in zip(summaries, factors, strict=True):
+        relative_weight += factor * summary.relative_weight
+        for column, (cells, counts, weights) in summary.tallies.items():
             with np.errstate(under="ignore"):
-                parts.setdefault(column, []).append((cells, counts, factor * masses))
-    low = np.min([survey.low for survey in surveys], axis=0)
-    high = np.max([survey.high for survey in surveys], axis=0)
+                parts.setdefault(column, []).append((cells, counts, factor * weights))
+    low = np.min([summary.low for summary in summaries], axis=0)
+    high = np.max([summary.high for summary in summaries], axis=0)
     with np.errstate(under="ignore"):
-        totals = np.multiply(factors, [survey.relative_weight for survey in surveys])
-    return Survey(
-        sum(survey.n_rows for survey in surveys),
+        totals = np.multiply(
+            factors, [summary.relative_weight for summary in summaries]
+        )
+    return Summary(
+        sum(summary.n_rows for summary in summaries),
         low,
         high,
         heaviest,
@@ -150,5 +154,5 @@ def merge_surveys(surveys: Sequence[Survey]) -> Survey:
             column: _tally(*map(np.concatenate, zip(*tallies, strict=True)))
             for column, tallies in parts.items()
         },
-        _merge_moments(surveys, totals, low, high),
+        _merge_moments(summaries, totals, low, high),
     )

@@ -11,21 +11,21 @@ from .._core.types import Indices
 
 
 @dataclass(frozen=True)
-class Runs:
-    """Rows cut into runs. Each run is halved on its own, but one call does them all."""
+class RowSlices:
+    """Rows cut into slices. Each is halved on its own, but one call does them all."""
 
     #: Positions in the array of points. Pairing reorders them in place.
     rows: Indices
-    #: Run i is `rows[bounds[i]:bounds[i + 1]]`.
+    #: Slice i is `rows[bounds[i]:bounds[i + 1]]`.
     bounds: Indices
     #: Random streams derive from it, never from the thread or the order of the work.
     key: int
     #: This halving's share in the final error: 1 for the last, 1/2 for the one before
-    #: it, and so on. The effort spent on a halving follows its stake.
-    stake: float = 1.0
+    #: it, and so on. The effort spent on a halving follows this.
+    error_share: float = 1.0
 
     def child(self, *branches: int) -> Self:
-        """Return the same runs with an independent key."""
+        """Return the same slices with an independent key."""
         return replace(self, key=derive_key(self.key, *branches))
 
 

@@ -3,20 +3,17 @@
 import numpy as np
 
 from .._core.types import Floats, Indices, Points, Signs
-from . import balance, constants
-from .features import Family, heaviest_terms, legendre
-from .runs import Runs
-from .signer import Signer
-from .terms import Terms
+from .._halving import balance
+from .._halving.constants import MAX_TIED, MIN_BATCH, TIED_ERROR_SHARE
+from .._halving.features import Family, axis_share, heaviest_terms, legendre
+from .._halving.rule import HalvingRule
+from .._halving.slices import RowSlices
+from .._halving.terms import Terms
+from . import constants
 
 
-def axis_share(weights: Floats) -> float:
-    """Return one over the number of coordinates that matter."""
-    return 1 / max(1.0, float(np.square(weights).sum()))
-
-
-class CubeSigner(Signer):
-    """Balances polynomials, for sets of `size`: the more, the higher the stake."""
+class PolynomialRule(HalvingRule):
+    """Balances polynomials, for sets of `size`: the most in the last halving."""
 
     segment = 2**15
 
@@ -28,21 +25,23 @@ class CubeSigner(Signer):
         most = min(constants.TERMS, constants.TERMS_PER_PAIR * size)
         self._table = heaviest_terms([family], constants.MIN_TERMS + most)
 
-    def sign(self, points: Points, runs: Runs, walks: Indices, signs: Signs) -> None:
-        stake = runs.stake
+    def sign(
+        self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
+    ) -> None:
+        error_share = slices.error_share
         pairs = int(np.diff(walks).max())
-        wanted = min(stake * constants.TERMS, constants.TERMS_PER_PAIR * pairs)
+        wanted = min(error_share * constants.TERMS, constants.TERMS_PER_PAIR * pairs)
         terms = Terms(self._table[: max(constants.MIN_TERMS, int(wanted))])
-        batch = min(pairs, max(constants.MIN_BATCH, int(stake * constants.BATCH)))
-        width = min(constants.MAX_TIED, max(1, int(constants.TIED_STAKE / stake)))
+        batch = min(pairs, max(MIN_BATCH, int(error_share * constants.BATCH)))
+        width = min(MAX_TIED, max(1, int(TIED_ERROR_SHARE / error_share)))
         balance.sign_pairs(
             points,
-            runs.rows,
+            slices.rows,
             walks,
             terms,
             batch,
             width,
             constants.EFFORT,
-            runs.key,
+            slices.key,
             signs,
         )
