@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._core.jobs import Job
-from .._core.rng import derive_key
+from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Indices, Points
 from .._halving.halver import Halver, count_digits
 from .._halving.rounding import round_pivotal
@@ -27,7 +27,7 @@ from . import constants
 from .exchanges.constants import LOTTERY_ROWS, MAX_COUNTS, PATIENCE
 from .exchanges.exchange import Exchange, Lottery, inner_products
 from .exchanges.lottery import cool
-from .exchanges.short_calls import even_out, short_calls, shuffled
+from .exchanges.short_calls import even_out, short_calls
 from .exchanges.stratified import Strata, single_labels
 from .sets import bisections, find_tiers
 
@@ -162,7 +162,7 @@ def _split_evenly(
             _anneal(exchange, len(sizes), n_sets, error_share, job)
     else:
         job.advance(constants.ROUNDS)
-    return shuffled(n_sets, derive_key(key, 2))[sets]
+    return random_order(n_sets, derive_key(key, 2)).astype(np.int64)[sets]
 
 
 def _choose(
@@ -242,7 +242,7 @@ def _mend_sizes(
         exchange.descend(n_sets + 1, 2, False, np.inf)  # leave this local minimum
         weights[0] = min(2 * weights[0], constants.MAX_SIZE_WEIGHT)
     # Sets of one size get the same chances, whatever the mending did.
-    order = shuffled(n_sets, derive_key(key, 0))
+    order = random_order(n_sets, derive_key(key, 0)).astype(np.int64)
     return order[np.argsort(-wanted[order], kind="stable")][best]
 
 
@@ -259,7 +259,7 @@ def split_groups(
     If sizes are `wanted`, in falling order, the sets come as near to those as they can.
     """
     sizes, job = np.bincount(groups), halver.job
-    order = shuffled(len(sizes), derive_key(key, 0))
+    order = random_order(len(sizes), derive_key(key, 0))
     order = order[np.argsort(-sizes[order], kind="stable")]
     groups, sizes = np.argsort(order, kind="stable")[groups], sizes[order]
     items = _Items(

@@ -22,11 +22,11 @@ PINNED = {
     "partition": (choose(partition, ROWS[:20_000], 3), "27be517c68ea"),
     "labels": (
         choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
-        "160199f25606",
+        "039eb2b7d06a",
     ),
     "groups": (
         choose(partition, FEW, 3, groups=FAMILIES, stratify=FEW[:, 0] < 0.2),
-        "de29cd5ba2e3",
+        "ea60f0116057",
     ),
     "sizes": (
         choose(partition, FEW, [500, 201, 300], stratify=SITES[:1001]),
@@ -34,12 +34,12 @@ PINNED = {
     ),
     "sizes, groups": (
         choose(partition, FEW, [601, 400], groups=FAMILIES),
-        "19b04581081a",
+        "9cf90b30019d",
     ),
-    "small trial": (choose(partition, TRIAL, 3), "3ae67c1951eb"),
+    "small trial": (choose(partition, TRIAL, 3), "3b08e0011f08"),
     "few groups": (
         choose(partition, FEW[:140], 2, groups=FAMILIES[:140]),
-        "cf5b5ad9a772",
+        "9262e608d844",
     ),
     "order": (choose(balanced_order, ROWS[:5001], 300), "f2f96da8fa1e"),
     "walk": (lambda workers: triplet_walk(ROWS, rng=1), "b3f2f75d52f1"),

@@ -13,7 +13,7 @@ from math import sqrt
 import numpy as np
 
 from ..._core.jobs import Job
-from ..._core.rng import derive_key
+from ..._core.rng import derive_key, random_order
 from ..._core.types import Floats, Indices, Points, Signs
 from ..._halving.halver import Halver
 from ..._halving.paper.dyadic import PaperRule
@@ -21,7 +21,6 @@ from ..._halving.rule import HalvingRule
 from ..._halving.slices import RowSlices
 from . import constants
 from .exchange import Lottery, inner_products
-from .short_calls import shuffled
 from .stratified import Strata, StratifiedHalver, list_members
 
 
@@ -86,7 +85,7 @@ class LotteryHalver(StratifiedHalver):
 
         Each class's counts in the sets differ by one at most.
         """
-        order = shuffled(len(rows), derive_key(key, 0))
+        order = random_order(len(rows), derive_key(key, 0)).astype(np.int64)
         order = order[np.argsort(self.sure_classes[rows[order]], kind="stable")]
         rows, sets = rows[order], np.arange(len(rows), dtype=np.int64) % n_sets
         exchange = self._start_exchange(rows, sets, derive_key(key, 1), error_share)

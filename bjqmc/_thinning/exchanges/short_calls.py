@@ -2,19 +2,9 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..._core.jobs import Job
-from ..._core.rng import Stream
-from ..._core.types import Indices
 from .constants import CALL_TRIES, LABEL_TRIES
 from .exchange import Exchange
-
-
-def shuffled(count: int, key: int) -> Indices:
-    """Return a random permutation, which no version of NumPy changes."""
-    stream = Stream(key)
-    return np.argsort([stream.uniform() for _ in range(count)], kind="stable")
 
 
 def short_calls(steps: int, tries: int, job: Job) -> Iterator[int]:

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ..._core.rng import derive_key
+from ..._core.rng import derive_key, random_order
 from ..._core.types import Floats, Indices, Signs
 from ..._halving.halver import Halver
 from ..._halving.slices import RowSlices
 from .constants import FINE_DIGITS, LABEL_TRIES, PATIENCE, POLISH, TIE_FEATURES
 from .exchange import Exchange
-from .short_calls import even_out, short_calls, shuffled
+from .short_calls import even_out, short_calls
 
 
 class Labels(NamedTuple):
@@ -48,7 +48,8 @@ def list_members(sets: Indices, key: int) -> Indices:
     to be in one as in another.
     """
     n_sets = int(sets.max()) + 1
-    return np.argsort(shuffled(n_sets, key)[sets], kind="stable").reshape(n_sets, -1)
+    places = random_order(n_sets, key)[sets]
+    return np.argsort(places, kind="stable").reshape(n_sets, -1)
 
 
 @dataclass(frozen=True)
