@@ -13,13 +13,13 @@ PINNED = {
         choose(
             thin, SOME, 333, stratify=SITES, sample_weight=1 / SOME[:, 1], distinct=True
         ),
-        "ada7f992cbdc",
+        "0e836eae9037",
     ),
     "thin, many strata": (
         choose(thin, np.tile(ROWS, 8), 99, stratify=np.arange(70_000) % 20_000),
-        "d25442c664e4",
+        "40e18d9df22c",
     ),
-    "partition": (choose(partition, ROWS[:20_000], 3), "27be517c68ea"),
+    "partition": (choose(partition, ROWS[:20_000], 3), "32750994676a"),
     "labels": (
         choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
         "039eb2b7d06a",
@@ -41,6 +41,6 @@ PINNED = {
         choose(partition, FEW[:140], 2, groups=FAMILIES[:140]),
         "9262e608d844",
     ),
-    "order": (choose(balanced_order, ROWS[:5001], 300), "f2f96da8fa1e"),
+    "order": (choose(balanced_order, ROWS[:5001], 300), "2e1e4ff44e79"),
     "walk": (lambda workers: triplet_walk(ROWS, rng=1), "b3f2f75d52f1"),
 }

@@ -20,14 +20,14 @@ COLUMNS = {
 
 
 PINNED = {
-    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "b99ae9018f9a"),
-    "thin, wild": (choose(thin, WILD, 1250), "250b5139bc8c"),
-    "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "6affeac9c92b"),
-    "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "66774d9f5bdf"),
-    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "f77ef16cf40f"),
+    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "c16254a7df95"),
+    "thin, wild": (choose(thin, WILD, 1250), "3bffc86919fa"),
+    "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "730233ef1eb1"),
+    "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "9535e523316a"),
+    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "a4e129a993de"),
     "partition, wide": (
         choose(partition, np.asfortranarray(WIDE[:900]), 3),
-        "14e0e6b2fb1a",
+        "085c93838a56",
     ),
     "thin, mixed": (choose(thin, RECORDS, 100), "8613724d123f"),
     "thin, gaps": (choose(thin, COLUMNS, 100), "3344c1b2a92c"),

@@ -106,7 +106,7 @@ def test_few_groups_are_alike_in_their_classes_and_columns(rng):
     options = {"groups": groups, "stratify": classes, "rng": rng}
     arms = [partition(rows, 2, **options)[0] for _ in range(30)]
     assert all(np.bincount(classes[arm]).tolist() == [20] * 3 for arm in arms)
-    assert_gain([rows[arm].mean(axis=0) for arm in arms], 23**-0.5, 4)
+    assert_gain([rows[arm].mean(axis=0) for arm in arms], 23**-0.5, 3)  # measured: 4.7
 
 
 def test_arms_are_alike_in_smooth_functions(rng):

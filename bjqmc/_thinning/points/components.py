@@ -12,6 +12,7 @@ from math import sqrt
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._core.rng import random_order
 from ..._core.types import Floats, Points
 from ..._halving.terms import TERM
 from .. import constants
@@ -52,7 +53,7 @@ def principal_axes(rows: Points, count: int, key: int) -> Points:
     They are random sums of the centred `rows`, after one step of subspace iteration.
     Both sides of `rows` are multiples of LANES. Beyond its rank, the columns are 0.
     """
-    coins = np.random.default_rng(key).integers(2, size=(len(rows), _pad(count)))
+    coins = random_order(len(rows) * _pad(count), key).reshape(len(rows), -1) & 1
     axes = orthonormalise(multiply(rows.T, (2 * coins - 1).astype(np.float32)))
     return orthonormalise(multiply(rows.T, multiply(rows, axes)))[:, :count]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.rng import derive_key
+from ..._core.rng import Stream, derive_key, random_order
 from ..._core.types import Floats, Indices
 from ..._tables import chunks
 from ..._tables.hashing import factorize
@@ -31,7 +31,7 @@ class Summary(NamedTuple):
     #: The weights sum to `heaviest * relative_weight`, which might overflow.
     heaviest: float
     relative_weight: float
-    #: A weighted sample: the rows with the earliest of exponential arrival times.
+    #: A weighted sample: the first rows to arrive, at uniform times over their weights.
     reservoir: Floats
     arrivals: Floats
     #: For each column that has text or empty cells.
@@ -87,10 +87,10 @@ def summarise_chunk(
     values: Floats, weights: Floats, first_row: int, key: int
 ) -> Summary:
     heaviest = float(weights.max())
-    rng = np.random.default_rng(derive_key(key, 0, first_row))
-    rows = np.flatnonzero(weights > 0)
+    rows, key = np.flatnonzero(weights > 0), derive_key(key, 0, first_row)
+    times = random_order(len(rows), derive_key(key, 0)) + Stream(key).uniform()
     with np.errstate(over="ignore", under="ignore"):
-        arrivals = rng.standard_exponential(len(rows)) / weights.take(rows)
+        arrivals = times / len(rows) / weights.take(rows)
         relative = weights / (heaviest or 1)
     kept = _earliest(arrivals, values.shape[1])
 
