@@ -1,10 +1,8 @@
-# Every folder of the package. One with compiled code has a meson.build that lists it,
-# as `sources`. No two modules may share a name.
+# The folders with compiled code. Each has a meson.build that lists it, as `sources`.
+# No two modules may share a name.
 folders = [
-  '_command',
   '_core',
   '_designs',
-  '_engine',
   '_halving',
   '_halving/pairing',
   '_halving/paper',
@@ -12,11 +10,9 @@ folders = [
   '_pools',
   '_sequence',
   '_tables',
-  '_thinning',
   '_thinning/exchanges',
   '_thinning/points',
   '_thinning/signing',
-  'variation',
 ]
 
 cc = meson.get_compiler('c')
@@ -28,10 +24,28 @@ exact_args = cc.get_supported_arguments(
   '-ffp-contract=off', '-fno-math-errno', '-fno-trapping-math'
 )
 
-# GCC would copy Cython's helpers into every caller, which slows only the build.
-lean_args = cc.get_supported_arguments(
-  '--param=max-inline-insns-single=30', '--param=max-inline-insns-auto=15'
-)
+# So would the x87's longer registers, which 32-bit compilers use unless told otherwise.
+if host_machine.cpu_family() == 'x86' and cc.get_argument_syntax() == 'gcc'
+  exact_args += ['-msse2', '-mfpmath=sse']
+endif
+
+# Most of Cython's output converts arguments, and gains nothing from the effort that
+# GCC spends on it. With these few passes the kernels run as fast as with all.
+glue_args = ['-DCYTHON_FAST_THREAD_STATE=0', '-DCYTHON_USE_PYLONG_INTERNALS=0']
+if cc.get_id() == 'gcc' and get_option('optimization') == '3'
+  glue_args += [
+    '-O1',
+    '-falign-loops',
+    '-finline-functions',
+    '-fstrict-aliasing',
+    '-ftree-loop-vectorize',
+    '-ftree-pre',
+    '-funswitch-loops',
+    '--param=max-inline-insns-auto=15',
+    '--param=max-inline-insns-single=30',
+    '-DCYTHON_SMALL_CODE=__attribute__((cold,optimize(0)))',
+  ]
+endif
 
 paths = {'baseline': []}
 can_dispatch = host_machine.cpu_family() == 'x86_64' and cc.links(
@@ -60,6 +74,9 @@ cython = [
   '-Xcdivision=True',
   '-Xbinding=False',
   '-Xauto_pickle=False',
+  '-Xemit_code_comments=False',
+  '-Xoptimize.unpack_method_calls=False',
+  '-Xfreethreading_compatible=True',
 ]
 
 # Cython's support for memory views is most of a small module's code, so it is
@@ -71,7 +88,7 @@ utility = custom_target(
 py.extension_module(
   '_cyutility',
   utility,
-  override_options: ['optimization=1'],
+  c_args: glue_args,
   subdir: 'bjqmc/_core',
   install: true,
 )
@@ -80,12 +97,7 @@ modules = []
 included = []
 translations = []
 not_installed = ['meson.build']
-caches = ['__pycache__']
 foreach folder : folders
-  caches += folder / '__pycache__'
-  if not fs.exists(folder / 'meson.build')
-    continue
-  endif
   subdir(folder)
   not_installed += folder / 'meson.build'
   foreach source : sources
@@ -99,6 +111,15 @@ foreach folder : folders
   endforeach
 endforeach
 
+# Python leaves these in a checkout from which it has run.
+caches = run_command(
+  py,
+  '-c',
+  '''import glob, sys
+print(*glob.glob("**/__pycache__", root_dir=sys.argv[1], recursive=True))''',
+  meson.current_source_dir(),
+  check: true,
+).stdout().split()
 install_subdir(
   meson.current_source_dir(),
   exclude_directories: caches,
@@ -136,7 +157,7 @@ foreach module : modules
   py.extension_module(
     name,
     translated[index],
-    c_args: exact_args + lean_args + dispatch_args,
+    c_args: exact_args + glue_args + dispatch_args,
     include_directories: headers,
     dependencies: libm,
     link_with: loops,
