@@ -33,7 +33,9 @@ class BansalJiang(qmc.QMCEngine):
     stand in for `scipy.stats.qmc.Sobol` and `scipy.stats.qmc.LatinHypercube`.
 
     - If you know how many points you need, use ``method="latin"`` and draw them at
-      once. That has the lowest error.
+      once. That has the lowest error. For many sets of one size, such as 100 draws
+      for each person of a panel, add ``set_size=100``: pieces of one large hypercube
+      are no better than random.
     - The default is an open-ended sequence: Sobol's points, under a scramble that is
       chosen to lower the error.
     - With `set_size` alone, random points are halved again and again as in [1]_, and a
@@ -120,6 +122,12 @@ class BansalJiang(qmc.QMCEngine):
     >>> x = BansalJiang(3, method="latin", rng=0).random(10)
     >>> sorted((10 * x[:, 0]).astype(int).tolist())
     [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]
+
+    Normal draws for 20 people, each with a hypercube of 100 points:
+
+    >>> from scipy.stats import norm
+    >>> engine = BansalJiang(5, method="latin", set_size=100, rng=0)
+    >>> draws = norm.ppf(engine.random(20 * 100)).reshape(20, 100, 5)
 
     The 16 sets of one pool:
 
