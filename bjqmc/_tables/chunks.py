@@ -8,12 +8,10 @@ from numpy.typing import NDArray
 
 from .._core.jobs import Job
 from .._core.types import Floats
-
-#: A chunk has at most this many rows and values, which bounds the memory. `FAN_IN`
-#: results are merged at a time. Changing one of these changes the result for a seed.
-CHUNK_ROWS = 2**15
-CHUNK_VALUES = 2**20
-FAN_IN = 8
+from .constants import CHUNK_ROWS as CHUNK_ROWS
+from .constants import CHUNK_VALUES as CHUNK_VALUES
+from .constants import FAN_IN as FAN_IN
+from .constants import MIN_CHUNK_ROWS
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -45,6 +43,7 @@ class Chunks(NamedTuple):
     columns: Sequence[Reader]
     weights: Reader | None
     width: int
+    sums: None = None  # rows in memory or on disk need no checksums
 
     def fold(
         self, start: Start[Result], merge: Merge[Result], job: Job, per_row: Arrays = ()
@@ -59,7 +58,7 @@ class Chunks(NamedTuple):
         def join(parts: Sequence[Result]) -> Result:
             return merge(parts, job) if len(parts) > 1 else parts[0]
 
-        most = min(CHUNK_ROWS, max(2**10, CHUNK_VALUES // self.width))
+        most = min(CHUNK_ROWS, max(MIN_CHUNK_ROWS, CHUNK_VALUES // self.width))
         chunks = _divide(range(len(self.span)), -(-len(self.span) // most))
         return fold(chunks, begin, join, job.map, job.workers > 1)
 

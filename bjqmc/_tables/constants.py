@@ -1,19 +1,33 @@
-"""Limits of reading, and thresholds of the warnings. None changes the rows chosen.
+"""Sizes in which rows are read, and thresholds of the warnings."""
 
-The sizes of chunks, which do, are in `chunks.py`.
-"""
+#: A chunk has at most this many rows and values, which bounds the memory, but a wide
+#: one still has `MIN_CHUNK_ROWS`. `FAN_IN` results are merged at a time. These four
+#: change the result for a seed, and nothing else in this file does.
+CHUNK_ROWS, CHUNK_VALUES, MIN_CHUNK_ROWS, FAN_IN = 2**15, 2**20, 2**10, 8
 
+#: The entries that `triplet_walk` takes at a time, which lets Ctrl-C in.
+WALK_ENTRIES = 2**16
 #: The most that is kept of a chunked file between two reads.
-BAND_BYTES = 2**26
+CACHED_BYTES = 2**26
+#: More of Arrow's chunks are joined first, which is quicker than reading each.
+MAX_ARROW_CHUNKS = 64
 #: The largest memory map that a call loads whole.
 MAX_MAPPED_BYTES = 2**28
 #: Containers within a cell may nest this deep. One that holds itself has no end.
 MAX_DEPTH = 8
 #: Rows that a search through a whole column reads at a time.
 SCAN_ROWS = 2**17
+#: The search for a column's first vector goes on in steps of this many rows or more.
+PEEK_ROWS = 2**10
+#: A hash table for so many labels is tried first, since one for all the rows is large.
+FEW_LABELS = 2**12
 
 #: The cells of a text column that are matched against patterns, in under 1 ms.
 SAMPLE_ROWS = 2**8
+#: No number or date has more characters.
+MAX_TEXT = 64
+#: A message lists this many values, and eight times as many columns.
+LISTED = 8
 #: The distinct labels of `stratify` or `groups` whose spellings are compared.
 SAMPLE_LABELS = 2**13
 #: In fewer rows, patterns such as a wholly empty row arise by chance.

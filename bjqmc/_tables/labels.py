@@ -1,28 +1,28 @@
 """Labels of any type and library, as integer codes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from .._core.types import Floats, Indices
 from . import chunks
-from .cells import read_cells
-from .constants import FEW_NUMBERS, MIN_ROWS, MIN_STRATUM, MOSTLY_ALONE, SAMPLE_LABELS
-from .contents import plain_values, sample_rows
-from .dask import is_dask
-from .doubts import Doubt, report
+from .cells import read_array
+from .constants import (
+    FEW_LABELS,
+    FEW_NUMBERS,
+    MIN_ROWS,
+    MIN_STRATUM,
+    MOSTLY_ALONE,
+    SAMPLE_LABELS,
+)
 from .hashing import factorize
-from .posteriors import as_xarray
-from .shuffles import is_sorted, reject_shuffle, shuffling_steps
+from .misreadings import Misreading, plain_values, report, sample_rows
 from .table import Table
-from .texts import MISSING_MARKS, doubt_spelling
+from .texts import MISSING_MARKS, check_spelling
 
 Codes: TypeAlias = NDArray[np.signedinteger[Any]]
-
-_FEW_LABELS = 2**12  # tried first, since a table for all the rows is large
 
 
 def _yes_or_no(table: Table) -> NDArray[np.int8] | None:
@@ -37,55 +37,55 @@ def _yes_or_no(table: Table) -> NDArray[np.int8] | None:
     return flags
 
 
-def _doubt_strata(distinct: Floats, counts: Indices) -> Doubt | None:
-    """Return a doubt if labels are measurements, or as good as all different."""
+def _check_strata(distinct: Floats, counts: Indices) -> Iterator[Misreading]:
+    """Find labels that are measurements, or as good as all different."""
     numbers, n_rows = distinct[np.isfinite(distinct)], counts.sum()
     most = max(FEW_NUMBERS, n_rows / MIN_STRATUM)
     is_measured = len(numbers) > most and (numbers % 1).any()
-    is_spread = n_rows >= MIN_ROWS and (counts == 1).sum() > MOSTLY_ALONE * n_rows
-    if not (is_measured or is_spread):
-        return None
-    return Doubt(
-        "has too many distinct values to form classes, so it does next to nothing",
-        "To match the mean of a number, pass it as `balance`. To give each range of it "
-        "its share, cut it into a few classes first, as with `pd.qcut`.",
-        example=f"{len(distinct):,} in {n_rows:,} rows",
-    )
+    if is_measured or (
+        n_rows >= MIN_ROWS and (counts == 1).sum() > MOSTLY_ALONE * n_rows
+    ):
+        yield Misreading(
+            "has too many distinct values to form classes, so it does next to nothing",
+            "To match the mean of a number, pass it as `balance`. To give each range "
+            "of it its share, cut it into a few classes first, as with `pd.qcut`.",
+            f"{len(distinct):,} in {n_rows:,} rows",
+        )
 
 
-def _doubt_groups(distinct: Floats, counts: Indices, labels: list[Any]) -> Doubt | None:
-    """Return a doubt if several rows have no label, or a mark for a missing one."""
+def _check_groups(
+    distinct: Floats, counts: Indices, labels: Any
+) -> Iterator[Misreading]:
+    """Find several rows that have no label, or a mark for a missing one."""
     marks: list[Any] = [None, *MISSING_MARKS]
     if all(isinstance(x, str) and x.isupper() and len(x) < 5 for x in labels):
         marks.remove("NA")  # Namibia, or North America
     is_largest = len(counts) > MIN_ROWS and distinct[counts.argmax()] == -1
     if is_largest and (distinct < 0).sum() == 1 and counts.max() > 2 * counts.mean():
         marks.append(-1)  # what `pd.factorize` makes of a missing label
-    cells = read_cells(np.array(marks, object))
+    cells = read_array(np.array(marks, object))
     missing = counts[np.isin(distinct.view(np.uint64), cells.view(np.uint64))]
-    if missing.max(initial=0) < 2:
-        return None
-    return Doubt(
-        "has missing labels, and their rows become one group",
-        "Drop those rows, or give each a label of its own. To keep them together, give "
-        "them all one label.",
-        example=f"{missing.max():,} rows",
-    )
+    if missing.max(initial=0) > 1:
+        yield Misreading(
+            "has missing labels, and their rows become one group",
+            "Drop those rows, or give each a label of its own. To keep them together, "
+            "give them all one label.",
+            f"{missing.max():,} rows",
+        )
 
 
 def _report(table: Table, column: int, distinct: Floats, codes: Indices) -> None:
-    labels = []
+    labels, counts = [], np.bincount(codes)
     if table.may_hold_text(column):
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
         rows = firsts[sample_rows(len(firsts), SAMPLE_LABELS)]
-        labels = plain_values(table.objects(column, rows))
-    counts = np.bincount(codes)
+        labels = plain_values(table.piece(column, rows).objects())
     if table.name == "groups":
-        doubts = [_doubt_groups(distinct, counts, labels), doubt_spelling(labels)]
+        signs = [*_check_groups(distinct, counts, labels), check_spelling(labels)]
     else:
-        doubts = [_doubt_strata(distinct, counts), doubt_spelling(labels)]
+        signs = [*_check_strata(distinct, counts), check_spelling(labels)]
     place = column if table.names or table.shape[1] > 1 else None
-    found = [doubt._replace(column=place) for doubt in doubts if doubt]
+    found = [sign._replace(column=place) for sign in signs if sign]
     report(found, table.name, table.names or range(table.shape[1]))
 
 
@@ -96,30 +96,13 @@ def _codes(table: Table) -> Codes:
     for column in range(table.shape[1]):
         table.used = [column]
         cells = table.read(0, len(codes))[:, 0]
-        for most in (min(_FEW_LABELS, len(cells)), len(cells)):
+        for most in (min(FEW_LABELS, len(cells)), len(cells)):
             numbers, distinct = factorize(cells, most)
             if len(distinct) < most:
                 break
         _report(table, column, distinct, numbers)
         codes[:, column] = cells if np.isin(distinct, (0, 1)).all() else numbers
     return codes
-
-
-def load_labels(labels: Any, name: str, is_order_checked: bool) -> Any:
-    """Return labels that are lazy or sparse as ordinary ones in memory."""
-    if (labelled := as_xarray(labels, name)) is not None:
-        return labelled.compute() if is_dask(labelled) else labelled
-    if is_dask(labels):
-        steps = frozenset() if is_order_checked else shuffling_steps(labels)
-        labels = labels.compute()
-        if steps and not is_sorted(labels, steps):
-            reject_shuffle(name, steps)
-    if sparse.issparse(labels):
-        labels = sparse.csr_array(labels, copy=True)
-        labels.sum_duplicates()
-        is_binary = np.isin(labels.data, (0, 1)).all()
-        labels = (labels.astype(np.int8) if is_binary else labels).toarray()
-    return labels
 
 
 def label_codes(tables: Sequence[Table]) -> Codes:

@@ -1,6 +1,6 @@
 """Arguments that refer to the columns of the samples by name."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, NoReturn
 
@@ -9,11 +9,10 @@ import numpy as np
 from .._core.arguments import check_axis_weights
 from .._core.types import Floats
 from .._core.warnings import warn
-from .cells import is_a
-from .dask import is_dask
-from .doubts import listed
-from .posteriors import row_dims
-from .rows import Tables
+from .adapters import adapt
+from .adapters.base import Adapter
+from .misreadings import listed
+from .table import Tables
 
 
 def _refuse(argument: str, name: Any, known: Sequence[Any]) -> NoReturn:
@@ -30,52 +29,6 @@ def _refuse(argument: str, name: Any, known: Sequence[Any]) -> NoReturn:
     )
 
 
-def _is_frame(samples: Any) -> bool:
-    """Tell whether the samples have a pandas index, as Dask's frames do too."""
-    return hasattr(type(samples), "sort_index") or is_a(
-        samples, "dask.dataframe", "DataFrame", "Series"
-    )
-
-
-def _column_labels(array: Any) -> dict[Any, dict[Any, int]]:
-    """Return the labels of a DataArray's columns, each with the way to select it."""
-    others = [dim for dim in array.dims if dim not in row_dims(array, "samples")]
-    labels = array.indexes.get(others[0], ()) if len(others) == 1 else ()
-    return {label: {others[0]: column} for column, label in enumerate(labels)}
-
-
-def _known_names(samples: Any) -> list[Any]:
-    """Return the names of a table's columns, its named indexes and its coordinates."""
-    if is_a(samples, "xarray", "Dataset"):
-        return [*samples.variables]
-    if is_a(samples, "xarray", "DataArray"):
-        return [*samples.coords, *_column_labels(samples)]
-    if is_a(samples, "pyarrow", "Table", "RecordBatch"):
-        return [*samples.schema.names]
-    if isinstance(samples, Mapping):
-        return [*samples]
-    if is_a(samples, "polars", "DataFrame"):
-        return [*samples.columns]
-    if _is_frame(samples):
-        index = (samples._meta if is_dask(samples) else samples).index
-        columns = samples.columns if samples.ndim == 2 else []
-        return [*columns, *(name for name in index.names if name is not None)]
-    return [*(getattr(getattr(samples, "dtype", None), "names", None) or ())]
-
-
-def take_column(samples: Any, name: Hashable) -> Any:
-    """Return the column, index or coordinate of the samples that has this name."""
-    if _is_frame(samples) and (samples.ndim == 1 or name not in samples.columns):
-        index = samples.index
-        return index if is_dask(samples) else index.get_level_values(name)
-    if is_a(samples, "xarray", "DataArray") and name not in samples.coords:
-        return samples.isel(_column_labels(samples)[name])
-    column = samples[name]
-    if is_dask(column) or is_a(column, "xarray", "DataArray") or _is_frame(column):
-        return column
-    return {name: column}  # so that messages can name it
-
-
 def _is_name(value: Any) -> bool:
     # A tuple names a column of a pandas frame whose columns have several tiers.
     return all(
@@ -84,30 +37,30 @@ def _is_name(value: Any) -> bool:
     )
 
 
-def find_names(given: Any, argument: str, samples: Any, n_rows: int) -> list[Any]:
+def find_names(adapter: Adapter, samples: Adapter, n_rows: int) -> list[Any]:
     """Return the names of the columns of `samples` that an argument stands for.
 
     A list with an entry for each of the `n_rows` rows is taken as values.
     """
-    is_list = isinstance(given, list | tuple) or is_a(given, "pandas", "Index")
-    if isinstance(given, np.ndarray) and given.dtype.kind in "OTU" and given.ndim == 1:
-        is_list = len(given) != n_rows
+    given, argument, is_list = (
+        adapter.data,
+        adapter.name,
+        adapter.may_list_names(n_rows),
+    )
     if not (is_list or _is_name(given)):
         return []
-    known = _known_names(samples)
+    known = samples.names()
     if not is_list or (type(given) is tuple and _is_name(given) and given in known):
         if given not in known and isinstance(given, str):
             _refuse(argument, given, known)
         return [given] if given in known else []
-    if len(given) > 2 * len(known) or not all(map(_is_name, given)):
+    is_short = len(given) <= 2 * len(known)
+    if not (is_short and all(map(_is_name, given)) and len({*given}) == len(given)):
         return []
     is_text = all(isinstance(name, str) for name in given)
-    unknown = [name for name in given if name not in known]
-    if len({*given}) < len(given):
-        return []
-    if unknown and is_text and len(given) != n_rows:
-        _refuse(argument, unknown[0], known)
-    if unknown:
+    if unknown := [name for name in given if name not in known]:
+        if is_text and len(given) != n_rows:
+            _refuse(argument, unknown[0], known)
         return []
     if len(given) != n_rows or (is_text and argument in ("balance", "sample_weight")):
         return [*given]
@@ -119,19 +72,20 @@ def find_names(given: Any, argument: str, samples: Any, n_rows: int) -> list[Any
     return []
 
 
-def _match_series(series: Any, names: list[Any], has_names: bool) -> Any:
-    """Return a Series of weights as a mapping, unless they must go by position."""
-    labels, known = [*series.index], {*names}
+def _match(labels: list[Any], values: Any, names: list[Any], has_names: bool) -> Any:
+    """Return labelled weights as a mapping, unless they must go by position."""
+    known, is_positions = {*names}, labels == [*range(len(names))]
     unknown = [label for label in labels if label not in known]
-    fits, is_unique = len(labels) == len(names), series.index.is_unique
-    if labels == names or (labels == [*range(len(names))] and unknown):
-        return series.to_numpy()
-    if labels == [*range(len(names))]:
+    pairs = {k: v for k, v in zip(labels, values.tolist(), strict=True) if k in known}
+    fits, is_unique = len(labels) == len(names), len({*labels}) == len(labels)
+    if labels == names or (is_positions and unknown):
+        return values
+    if is_positions:
         problem = "may be positions or names"
     elif is_unique and not unknown:
-        return series.to_dict()
-    elif len(unknown) == len(labels) and not (fits and has_names):
-        return series.to_numpy()
+        return pairs
+    elif not pairs and not (fits and has_names):
+        return values
     elif unknown:
         problem = f"include {listed(unknown)}, which are not columns"
     else:
@@ -144,29 +98,29 @@ def _match_series(series: Any, names: list[Any], has_names: bool) -> Any:
             f"{listed(names)}. {outcome}. Pass a dict to match by name, or an array to "
             "match by position."
         )
-    return series.drop(unknown).to_dict() if by_name else series.to_numpy()
+    return pairs if by_name else values
 
 
 def column_weights(given: Any, tables: Tables) -> tuple[Floats, Floats]:
     """Return a weight for each column of `tables`: as given, and scaled to 1."""
     names = [name for t in tables for name in t.names or range(t.shape[1])]
-    is_data = np.array(
-        [j not in t.index_columns for t in tables for j in range(t.shape[1])]
-    )
+    is_data = ~np.concatenate([table.is_index for table in tables])
     # The entries of a vector, or of a posterior's variable, may share one weight.
     sources = np.array(tables[0].sources)
     if len(tables) > 1:
         sources = np.repeat(np.arange(len(tables)), [t.shape[1] for t in tables])
 
-    if is_dask(given):
-        given = given.compute()
-    if is_a(given, "xarray", "DataArray") and given.ndim == 1 and given.indexes:
-        given = given.to_series()
-    if is_a(given, "pandas", "Series"):
-        firsts = np.unique(sources, return_index=True)[1]
-        units = firsts if len(given) == is_data[firsts].sum() else range(len(names))
-        shown = [names[j] for j in units if is_data[j] or names[j] in given.index]
-        given = _match_series(given, shown, any(table.names for table in tables))
+    if not isinstance(given, Mapping):
+        loaded = adapt(given, "axis_weights").load()
+        given, is_vector = loaded.data, getattr(loaded.data, "ndim", 0) == 1
+        if is_vector and (index := loaded.indexes().get("axis_weights")):
+            labels, firsts = [*index.labels], np.unique(sources, return_index=True)[1]
+            units = (
+                firsts if len(labels) == is_data[firsts].sum() else range(len(names))
+            )
+            shown = [names[j] for j in units if is_data[j] or names[j] in labels]
+            has_names = any(table.names for table in tables)
+            given = _match(labels, np.asarray(given), shown, has_names)
     if given is None or isinstance(given, Mapping):
         known, given = dict.fromkeys(names), {} if given is None else given
         for name in given:

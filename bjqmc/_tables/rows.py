@@ -2,19 +2,15 @@
 
 from collections.abc import Collection, Sequence
 from itertools import count
-from typing import TypeAlias
+from typing import Any, cast
 
 import numpy as np
 
 from .._core.jobs import Job
 from .._core.types import Floats, Indices
 from .chunks import Arrays, Block, Chunks, Merge, Result, Start
-from .dask import DaskChunks, LazyTable
 from .labels import Codes
-from .table import Table
-
-#: An argument is one table, or one for each variable of a posterior.
-Tables: TypeAlias = list[Table | LazyTable]
+from .table import AnyTable, LazyTable, Table, Tables
 
 
 def _first_column(block: Block, job: Job) -> Floats:
@@ -25,14 +21,13 @@ def _concatenate(parts: Sequence[Floats], job: Job) -> Floats:
     return np.concatenate(parts)
 
 
-def _chunks(
-    columns: Tables, weights: Table | LazyTable | None, sums: Floats | None = None
-) -> Chunks | DaskChunks:
+def _chunks(columns: Tables, weights: AnyTable | None, sums: Any = None) -> Chunks:
     width = sum(len(table.used) for table in columns)
-    local = [table for table in columns if isinstance(table, Table)]
-    if len(local) < len(columns) or isinstance(weights, LazyTable):
-        return DaskChunks(columns, weights, width, sums)
-    return Chunks(range(columns[0].shape[0]), local, weights, width)
+    for table in [*columns, weights]:
+        if isinstance(table, LazyTable):
+            return cast(Chunks, table.chunks(columns, weights, width, sums))
+    local, masses = cast(list[Table], columns), cast(Table | None, weights)
+    return Chunks(range(local[0].shape[0]), local, masses, width)
 
 
 class Rows:
@@ -54,8 +49,8 @@ class Rows:
         self.strata, self.groups = strata, groups
         self.n_rows = samples[0].shape[0]
         self.weights = weights[weights > 0]
-        categorical = np.concatenate([table.categorical for table in samples])
-        self.categorical = categorical[weights > 0]
+        kinds = np.concatenate([table.kinds for table in samples])
+        self.categorical = kinds[weights > 0] == "categories"
         self._sample_weight = sample_weight
         self._tables = samples + balance
         self._open()
@@ -80,7 +75,7 @@ class Rows:
         needed, positions = set(needed), count()
         for table in self._tables:
             table.used = [column for column in table.used if next(positions) in needed]
-        sums = getattr(self._chunks, "sums", None)
+        sums: Any = self._chunks.sums
         self._open(
             None if sums is None else sums[:, [0, *(1 + j for j in sorted(needed))]]
         )

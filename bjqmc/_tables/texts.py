@@ -12,15 +12,21 @@ from unicodedata import normalize
 
 import numpy as np
 
-from .constants import FEW_NUMBERS, FEW_TEXTS, MIN_FITTING, UNEVEN, UNEVEN_NOISE
-from .doubts import Doubt, shown
+from .constants import (
+    FEW_NUMBERS,
+    FEW_TEXTS,
+    MAX_TEXT,
+    MIN_FITTING,
+    UNEVEN,
+    UNEVEN_NOISE,
+)
+from .misreadings import Misreading, shown
 
 #: What people and programs write for a missing value.
 MISSING_MARKS = (
     *("", " ", "?", "-", "--", ".", "\N{EN DASH}", "\N{EM DASH}", "NA", "N/A", "n/a"),
     *("#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "\\N"),
 )
-_LONGEST = 64  # characters of a number or a date
 
 _SIGN = "[-+\N{MINUS SIGN}\N{EN DASH}]"
 _CURRENCY = (
@@ -91,26 +97,27 @@ _IDENTIFIER = re.compile(
     r"(?:^|[\W_]|(?<=[a-z])(?=[A-Z]))"
     r"(?i:id|uid|(?<=.)n[or]|key|[a-z]*code|zip|fips|sku|version)s?\W*$"
 )
-_DIGIT = re.compile(r"\d")
+#: A text that is no number, but like "C5363" or "12-B".
+_CODE = re.compile(r"(?=.*\d)[\w./-]+")
 
 _AS_TEXT = "as text, so their sizes are not balanced"
 _OR_IGNORE = "If it is a label, make it categorical or give it 0 in `axis_weights`."
-_NUMBERS = Doubt(
+_NUMBERS = Misreading(
     f"holds numbers {_AS_TEXT}",
     "Convert it to numbers: remove any signs and units, or tell `read_csv` the file's "
     f"header row, decimal mark, thousands separator and missing values. {_OR_IGNORE}",
 )
-_DATES = Doubt(
+_DATES = Misreading(
     "holds dates or times as text, so their order is not balanced",
     "Convert it, as with `pd.to_datetime` or Polars' `str.to_datetime`, and give the "
     f"format if day and month could be confused. {_OR_IGNORE}",
 )
-_VECTORS = Doubt(
+_VECTORS = Misreading(
     f"holds several numbers in each cell, {_AS_TEXT}",
     "Convert each cell to a list, or split the column. Dask turns lists into text "
     "unless its option `dataframe.convert-string` is False.",
 )
-_SPELLINGS = Doubt(
+_SPELLINGS = Misreading(
     "has labels that differ only in spaces, case, encoding or type",
     "They count as different labels. If they are the same, write them alike.",
 )
@@ -125,16 +132,11 @@ def _fitting(texts: Collection[str], pattern: re.Pattern[str]) -> list[re.Match[
     allowed = max(1, (1 - MIN_FITTING) * len(texts))
     matches = []
     for text in texts:
-        if len(text) <= _LONGEST and (match := pattern.fullmatch(text.strip())):
+        if len(text) <= MAX_TEXT and (match := pattern.fullmatch(text.strip())):
             matches.append(match)
         elif (allowed := allowed - 1) < 0:
             return []
     return matches if len(matches) > 2 else []
-
-
-def _is_code(text: str) -> bool:
-    """Tell whether a text that is no number is like "C5363" or "12-B"."""
-    return bool(_DIGIT.search(text) and re.fullmatch(r"[\w./-]+", text))
 
 
 def _are_identifiers(numbers: Sequence[re.Match[str]]) -> bool:
@@ -144,7 +146,7 @@ def _are_identifiers(numbers: Sequence[re.Match[str]]) -> bool:
     if any(match["fraction"] or match["group"] in (",", ".") for match in numbers):
         return False
     return any(re.match(r"0\d", match[0]) for match in numbers) or all(
-        len(_DIGIT.findall(match[0])) > 8 for match in numbers
+        sum(map(str.isdecimal, match[0])) > 8 for match in numbers
     )
 
 
@@ -158,72 +160,54 @@ def _are_measurements(counts: Counter[str]) -> bool:
     return bool(distance > UNEVEN + UNEVEN_NOISE / np.sqrt(len(values)))
 
 
-def _doubt_numbers(
-    counts: Counter[str],
-    marks: list[str],
-    is_faint: bool,
-    non_digits: Callable[[], Iterable[str]],
-) -> Doubt | None:
-    if not (numbers := _fitting(counts, _NUMBER)):
-        return None
-    fitting = {match[0] for match in numbers}
-    odd = [text for text in counts if text.strip() not in fitting] + marks
-    marked = [text for text in counts if text not in odd and not is_digits(text)]
-    is_faint |= _are_identifiers(numbers)
-    if not (is_faint or odd or marked or _are_measurements(counts)):
-        odd = [*non_digits()]  # one such cell leaves a whole column as text
-        is_faint = not odd
-    codes = sum(map(_is_code, odd))
-    is_faint |= codes > len(odd) / 2 and (codes > 1 or not marked)
-    example = f"such as {shown(marked[0] if marked else numbers[0][0])}"
-    if odd:
-        example += f", beside {shown(odd[0])}"
-    return _NUMBERS._replace(example=example, is_faint=is_faint)
+def _like(sign: Misreading, text: str, is_minor: bool, odd: Any = ()) -> Misreading:
+    example = ", beside ".join(map(shown, [text, *odd[:1]]))
+    return sign._replace(example=f"such as {example}", is_minor=is_minor)
 
 
-def _doubt_template(texts: Collection[str], is_faint: bool) -> Doubt | None:
-    """Return a doubt if texts differ only in their numbers, as in "tensor(0.3)"."""
-    if not any(_QUANTITY.search(text[:_LONGEST]) for text in islice(texts, FEW_TEXTS)):
-        return None
-    forms = {text: _QUANTITY.subn("", text[:_LONGEST]) for text in texts}
-    for form, count in Counter(forms.values()).most_common(1):
-        if form[1] and count > max(FEW_TEXTS, MIN_FITTING * len(texts)):
-            example = next(text for text in texts if forms[text] == form)
-            doubt = _NUMBERS if form[1] == 1 else _VECTORS
-            return doubt._replace(
-                example=f"such as {shown(example)}", is_faint=is_faint
-            )
-    return None
-
-
-def doubt_text(
-    texts: Sequence[str], name: str, non_digits: Callable[[], Iterable[str]]
-) -> Doubt | None:
+def check_text(
+    texts: Sequence[str], name: str = "", non_digits: Callable[[], list[str]] = list
+) -> Misreading | None:
     """Judge a sample of the text in the column `name`.
 
     If it is all digits, `non_digits` may be asked for exceptions in the whole column.
     """
-    counts, is_faint = Counter(texts), bool(_IDENTIFIER.search(name))
-    marks = [text for text in counts if text.strip() in MISSING_MARKS]
-    for mark in marks:
-        del counts[mark]
+    marks = [text for text in dict.fromkeys(texts) if text.strip() in MISSING_MARKS]
+    counts = Counter(text for text in texts if text not in marks)
+    is_minor = bool(_IDENTIFIER.search(name))
     if len(counts) <= min(FEW_TEXTS, counts.total() / 3):
         strays = [text for text, count in counts.items() if count == 1]
         if not marks and all(_NUMBER.fullmatch(text.strip()) for text in strays):
             return None
     elif dates := _fitting(counts, _DATE):
-        return _DATES._replace(
-            example=f"such as {shown(dates[0][0])}", is_faint=is_faint
-        )
-    elif all(_VECTOR.match(text[:_LONGEST]) for text in counts):
-        example = f"such as {shown(next(iter(counts)))}"
-        return _VECTORS._replace(example=example, is_faint=is_faint)
-    doubt = _doubt_numbers(counts, marks, is_faint, non_digits)
-    return doubt or _doubt_template(counts, is_faint)
+        return _like(_DATES, dates[0][0], is_minor)
+    elif all(_VECTOR.match(text[:MAX_TEXT]) for text in counts):
+        return _like(_VECTORS, next(iter(counts)), is_minor)
+
+    if numbers := _fitting(counts, _NUMBER):
+        fitting = {match[0] for match in numbers}
+        odd = [text for text in counts if text.strip() not in fitting] + marks
+        marked = [text for text in counts if text not in odd and not is_digits(text)]
+        is_minor |= _are_identifiers(numbers)
+        if not (is_minor or odd or marked or _are_measurements(counts)):
+            odd = non_digits()  # one such cell leaves a whole column as text
+            is_minor = not odd
+        codes = sum(bool(_CODE.fullmatch(text)) for text in odd)
+        is_minor |= codes > len(odd) / 2 and (codes > 1 or not marked)
+        return _like(_NUMBERS, [*marked, numbers[0][0]][0], is_minor, odd)
+
+    # Texts may differ only in their numbers, as "tensor(0.3)" does.
+    if any(_QUANTITY.search(text[:MAX_TEXT]) for text in islice(counts, FEW_TEXTS)):
+        forms = {text: _QUANTITY.subn("", text[:MAX_TEXT]) for text in counts}
+        ((form, count),) = Counter(forms.values()).most_common(1)
+        if form[1] and count > max(FEW_TEXTS, MIN_FITTING * len(counts)):
+            example = next(text for text in counts if forms[text] == form)
+            return _like(_NUMBERS if form[1] == 1 else _VECTORS, example, is_minor)
+    return None
 
 
-def doubt_spelling(labels: Iterable[Any]) -> Doubt | None:
-    """Return a doubt if two labels look alike, as "a" and "a " do, or 7 and "7"."""
+def check_spelling(labels: Iterable[Any]) -> Misreading | None:
+    """Find two labels that look alike, as "a" and "a " do, or 7 and "7"."""
     seen: dict[str, Any] = {}
     for label in (distinct := dict.fromkeys(labels)):
         if isinstance(label, str):

@@ -146,6 +146,6 @@ def test_blocks_do_not_matter(rng, monkeypatch, balanced):
     vectors[100:120] = 0
     vectors *= 2.0**-700
     expected = triplet_walk(vectors, balanced=balanced, rng=0)
-    monkeypatch.setattr("bjqmc._vectors._BLOCK_ENTRIES", 8)
+    monkeypatch.setattr("bjqmc._vectors.WALK_ENTRIES", 8)
     for form in (vectors, sparse.csr_array(vectors)):
         assert_array_equal(triplet_walk(form, balanced=balanced, rng=0), expected)

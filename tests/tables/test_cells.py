@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
+from bjqmc._tables.adapters import adapt
 from bjqmc._tables.cells import is_empty
 from bjqmc._tables.hashing import factorize, hash_views, translate
 from bjqmc._tables.inputs import open_rows
@@ -31,7 +32,7 @@ WORDS = ["", "naïve 東京, and longer than one word"]
 
 
 def cells(column, start=0):
-    table = Table(column, "samples", "cells")
+    table = Table(adapt(column, "samples").columns(), "samples", "cells")
     return table.read(start, table.shape[0])[:, 0]
 
 

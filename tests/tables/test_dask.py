@@ -12,7 +12,7 @@ from dask.callbacks import Callback
 from helpers import assert_binomial, assert_gain, assert_mean
 from numpy.testing import assert_array_equal
 
-from bjqmc import partition, thin
+from bjqmc import InputWarning, partition, thin
 
 
 @pytest.fixture
@@ -179,7 +179,7 @@ def test_shuffles_that_leave_a_fixed_order(keyed):
 
 
 def test_ties_after_sorting(keyed):
-    with pytest.warns(UserWarning, match=r"`sort_values`.*may change.*`.persist\(\)`"):
+    with pytest.warns(InputWarning, match=r"`sort_values`.*may change.*`.persist\(\)`"):
         thin(keyed.sort_values("k", shuffle_method="tasks"), 9)
 
 

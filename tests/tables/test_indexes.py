@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from bjqmc import partition, thin
+from bjqmc import InputWarning, partition, thin
 
 FRAME = pd.DataFrame({"x": np.random.default_rng(0).normal(size=200)})
 FRAME["w"] = np.arange(200) // 50
@@ -20,7 +20,7 @@ def test_indexes_that_differ(name):
         return function(SORTED, 4, rng=0, **{name: values})
 
     remedies = rf"`{name}.loc\[samples.index\]`.*`{name}.to_numpy\(\)`"
-    with pytest.warns(UserWarning, match=f"indexes of `{name}`.*{remedies}") as caught:
+    with pytest.warns(InputWarning, match=f"indexes of `{name}`.*{remedies}") as caught:
         found = call(FRAME.w)
     assert [warning.filename for warning in caught] == [__file__]
     assert_array_equal(found, call(FRAME.w.to_numpy()))
@@ -47,7 +47,7 @@ def lazy(data, count=3):
     ],
 )
 def test_wherever_an_index_is(arguments):
-    with pytest.warns(UserWarning, match="The indexes of"):
+    with pytest.warns(InputWarning, match="The indexes of"):
         thin(n=9, **arguments(FRAME.w))
     assert len(thin(n=9, **arguments(FRAME.w.loc[SORTED.index]))) == 9
 

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
 
-from bjqmc import balanced_order, partition, thin
+from bjqmc import InputWarning, balanced_order, partition, thin
 
 RNG = np.random.default_rng(0)
 FRAME = pd.DataFrame(
@@ -112,7 +112,7 @@ def test_a_tuple_that_nests_too_deep_is_no_name():
 
 def test_a_label_for_each_row_is_not_a_list_of_names():
     frame = pd.DataFrame({"a": [1, 1], "b": [2, 2]})
-    with pytest.warns(UserWarning, match="taken as a label for each row"):
+    with pytest.warns(InputWarning, match="taken as a label for each row"):
         assert len(partition(frame, 2, groups=["a", "b"])) == 2
     numbered = pd.DataFrame(np.eye(2))
     assert thin(numbered, 1, sample_weight=[0, 1]).tolist() == [1]
@@ -151,7 +151,7 @@ def test_weights_without_names_go_by_position():
     ],
 )
 def test_labels_that_match_in_part(labels, message, expected):
-    with pytest.warns(UserWarning, match=f"`axis_weights`.*{message}"):
+    with pytest.warns(InputWarning, match=f"`axis_weights`.*{message}"):
         same_rows(YEARS, pd.Series([3, 2, 0][: len(labels)], labels), expected)
 
 

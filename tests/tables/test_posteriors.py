@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
 
-from bjqmc import partition, thin
+from bjqmc import InputWarning, partition, thin
 from bjqmc._tables import chunks
 
 
@@ -137,11 +137,11 @@ def test_coordinates_that_differ(posterior, one_draw):
     renumbered = one_draw.assign_coords(draw=range(100, 150))
     for draws in (posterior, LAYOUTS["by chain"](posterior)):
         with pytest.warns(
-            UserWarning, match="indexes of `sample_weight` and `samples`"
+            InputWarning, match="indexes of `sample_weight` and `samples`"
         ):
             assert thin(draws, 1, sample_weight=renumbered).tolist() == [57]
     square = xr.DataArray(np.eye(4), dims=("a", "b"))
-    with pytest.warns(UserWarning, match="`balance` lies along 'b'.*along 'a'"):
+    with pytest.warns(InputWarning, match="`balance` lies along 'b'.*along 'a'"):
         thin(square, 2, balance=square.sum("a"))
 
 

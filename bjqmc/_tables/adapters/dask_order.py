@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core.types import Floats
-from .._core.warnings import warn
-from .cells import is_a
-from .chunks import Block
-from .constants import PASS_TOLERANCE
+from ..._core.types import Floats
+from ..._core.warnings import warn
+from ..chunks import Block
+from ..constants import PASS_TOLERANCE
 
 _REMEDY = (
     "Call `.persist()` on the collection first, take all the arguments from the "
@@ -52,7 +51,7 @@ def shuffling_steps(data: Any) -> frozenset[str]:
     order in which tasks happen to finish. The other shuffles keep a fixed order, but
     after `sort_values`, `compute` breaks ties otherwise than the partitions do.
     """
-    is_frame = is_a(data, "dask.dataframe", "DataFrame", "Series", "Index")
+    is_frame = hasattr(type(data), "map_partitions")
     if is_frame and hasattr(type(data), "expr"):  # older frames are plain graphs
         return _steps_since_shuffle(data.expr.lower_completely())
     names = (key[0] if isinstance(key, tuple) else key for key in data.__dask_graph__())

@@ -18,7 +18,7 @@ import pyarrow.csv
 import pytest
 from numpy.testing import assert_array_equal
 
-from bjqmc import partition, thin
+from bjqmc import InputWarning, partition, thin
 
 N = 600
 RNG = np.random.default_rng(0)
@@ -80,7 +80,9 @@ LISTS = [
 )
 def test_values_left_as_text(kind, texts):
     frame = pd.DataFrame({"x": X, "t": texts})
-    with pytest.warns(UserWarning, match=f"Column 't' of `samples` holds {kind}.*text"):
+    with pytest.warns(
+        InputWarning, match=f"Column 't' of `samples` holds {kind}.*text"
+    ):
         thin(frame, 2)
     assert len(thin(frame, 2, axis_weights={"t": 0})) == 2
 
@@ -90,7 +92,7 @@ def test_one_stray_cell_is_found_among_digits(convert):
     digits = spelled("{}", COUNTS)
     assert len(thin(convert({"x": X, "t": digits}), 2)) == 2
     for row in range(100, 105):  # of which the sample holds two or three
-        with pytest.warns(UserWarning, match=r"'t'.*numbers as text.*beside '\?'"):
+        with pytest.warns(InputWarning, match=r"'t'.*numbers as text.*beside '\?'"):
             thin(convert({"x": X, "t": with_one(digits, "?", row)}), 2)
 
 
@@ -109,7 +111,7 @@ def test_one_stray_cell_is_found_among_digits(convert):
 )
 def test_one_warning_in_every_library_points_at_the_caller(convert):
     table = convert(pd.DataFrame({"x": X, "t": spelled("{:,}")}))
-    with pytest.warns(UserWarning, match="'t'.*numbers as text") as caught:
+    with pytest.warns(InputWarning, match="'t'.*numbers as text") as caught:
         thin(table, 2)
     assert [warning.filename for warning in caught] == [__file__]
 
@@ -147,11 +149,11 @@ def test_what_the_caller_says_of_a_column_counts():
     months = pd.DataFrame({"x": X, "t": DAYS.strftime("%Y-%m")})
     thin(months, 2, stratify="t")
     thin(months.astype({"t": "category"}), 2)
-    with pytest.warns(UserWarning, match="'paid'.*numbers as text"):
+    with pytest.warns(InputWarning, match="'paid'.*numbers as text"):
         thin({"x": X, "paid": digits}, 2)
-    with pytest.warns(UserWarning, match="'t'.*numbers as text"):
+    with pytest.warns(InputWarning, match="'t'.*numbers as text"):
         thin({"x": X, "t": spelled("{}", COUNTS)}, 2, axis_weights={"t": 10})
-    with pytest.warns(UserWarning, match="'t'.*weight above 1.*barely counts"):
+    with pytest.warns(InputWarning, match="'t'.*weight above 1.*barely counts"):
         thin({"x": X, "t": spelled("P{}", COUNTS)}, 2, axis_weights={"t": 10})
 
 
@@ -177,7 +179,7 @@ class Point:
     ],
 )
 def test_other_doubtful_columns(column, message):
-    with pytest.warns(UserWarning, match=f"Column 't'.*{message}"):
+    with pytest.warns(InputWarning, match=f"Column 't'.*{message}"):
         thin(pd.DataFrame({"x": X, "t": column}), 2)
 
 
@@ -191,58 +193,69 @@ READERS = {
     "Polars": lambda file: pl.read_csv(file, infer_schema_length=None),
     "Arrow": pyarrow.csv.read_csv,
 }
-#: A file, the warning for it, and the readers that read it cleanly or refuse it.
+#: A file, the warning for it, and its readers. The others refuse it, or mend it.
 FILES = {
-    "clean": (TEXT, "", [*READERS]),
-    "Windows": ("\ufeff" + TEXT.replace("\n", "\r\n"), "", [*READERS]),
-    "semicolons": (TEXT.replace(",", ";"), "separator ';'", []),
-    "tabs": (TEXT.replace(",", "\t"), r"separator '\\t'", []),
-    "bars": (TEXT.replace(",", "|"), r"separator '\|'", []),
-    "spaces": (TEXT.replace(" ", "").replace(",", " "), "separator ' '", []),
+    "semicolons": (TEXT.replace(",", ";"), "separator ';'", READERS),
+    "tabs": (TEXT.replace(",", "\t"), r"separator '\\t'", READERS),
+    "bars": (TEXT.replace(",", "|"), r"separator '\|'", READERS),
+    "spaces": (TEXT.replace(" ", "").replace(",", " "), "separator ' '", READERS),
     "decimal commas": (
         CLEAN.to_csv(index=False, sep=";", decimal=","),
         "separator ';'",
-        ["Polars", "Arrow"],
+        ["pandas"],
     ),
-    "blank line": (f"{HEADER}\n{FIRST}\n\n{REST}", "empty.*row 1", ["pandas", "Arrow"]),
-    "line of spaces": (f"{TEXT}  \n", "empty.*row 600", ["pandas", "Arrow"]),
-    "separators": (TEXT + ",,,\n" * 3, "wholly empty.*row 600", []),
-    "title": (f"Report\n{TEXT}", "'Report'.*`skiprows`", ["Polars", "Arrow"]),
-    "title row": (f"Report,,,\n,,,\n{TEXT}", r"header \('id', 'x'.*row 1", []),
-    "units": (f"{HEADER}\n,m,kg,\n{FIRST}\n{REST}", "'x'.*as text.*'m'.*'size'", []),
-    "totals": (f"{TEXT}Total,,1,\n", "'id'.*totals.*row 600", []),
-    "sums": (f"{TEXT},,{SIZES.sum():.0f},\n", "'size'.*totals.*row 600", []),
-    "note": (f"{TEXT}Source: our survey,,,\n", "'id'.*note.*row 600", []),
-    "index": (CLEAN.to_csv(), "an index that was saved", []),
+    "blank line": (f"{HEADER}\n{FIRST}\n\n{REST}", "empty.*row 1", ["Polars"]),
+    "line of spaces": (f"{TEXT}  \n", "empty.*row 600", ["Polars"]),
+    "separators": (TEXT + ",,,\n" * 3, "wholly empty.*row 600", READERS),
+    "title": (f"Report\n{TEXT}", "'Report'.*`skiprows`", ["pandas"]),
+    "title row": (f"Report,,,\n,,,\n{TEXT}", r"header \('id', 'x'.*row 1", READERS),
+    "units": (
+        f"{HEADER}\n,m,kg,\n{FIRST}\n{REST}",
+        "'x'.*as text.*'m'.*'size'",
+        READERS,
+    ),
+    "totals": (f"{TEXT}Total,,1,\n", "'id'.*totals.*row 600", READERS),
+    "sums": (f"{TEXT},,{SIZES.sum():.0f},\n", "'size'.*totals.*row 600", READERS),
+    "note": (f"{TEXT}Source: our survey,,,\n", "'id'.*note.*row 600", READERS),
+    "index": (CLEAN.to_csv(), "an index that was saved", READERS),
     "last separator": (
         f"{HEADER}\n{FIRST},\n" + REST.replace("\n", ",\n"),
         "'site'.*index_col=False",
-        ["Polars", "Arrow"],
+        ["pandas"],
     ),
+}
+#: Files that these readers get right.
+HARMLESS = {
+    "clean": (TEXT, READERS),
+    "Windows": ("\ufeff" + TEXT.replace("\n", "\r\n"), READERS),
+    "blank line": (FILES["blank line"][0], ["pandas", "Arrow"]),
+    "line of spaces": (FILES["line of spaces"][0], ["pandas"]),
 }
 
 
-@pytest.mark.parametrize("reader", READERS)
-@pytest.mark.parametrize("kind", FILES)
+def with_readers(files):
+    return [(kind, reader) for kind in files for reader in files[kind][-1]]
+
+
+@pytest.mark.parametrize(("kind", "reader"), with_readers(FILES))
 def test_files_as_people_save_them(kind, reader):
-    text, message, unharmed = FILES[kind]
-    try:
-        table = READERS[reader](io.BytesIO(text.encode()))
-    except (pl.exceptions.PolarsError, pa.ArrowInvalid):
-        assert reader in unharmed
-        return
-    if reader in unharmed and np.shape(table) == CLEAN.shape:
-        assert_array_equal(thin(table, 9, rng=0), thin(CLEAN, 9, rng=0))
-    else:
-        with pytest.warns(UserWarning, match="`samples`") as caught:
-            thin(table, 9)
-        assert any(re.search(message, str(w.message)) for w in caught)
+    text, message, _ = FILES[kind]
+    table = READERS[reader](io.BytesIO(text.encode()))
+    with pytest.warns(InputWarning, match="`samples`") as caught:
+        thin(table, 9)
+    assert any(re.search(message, str(w.message)) for w in caught)
+
+
+@pytest.mark.parametrize(("kind", "reader"), with_readers(HARMLESS))
+def test_files_that_are_read_rightly_are_quiet(kind, reader):
+    table = READERS[reader](io.BytesIO(HARMLESS[kind][0].encode()))
+    assert_array_equal(thin(table, 9, rng=0), thin(CLEAN, 9, rng=0))
 
 
 def test_lines_that_end_with_a_return():
     table = pl.read_csv(TEXT[:99].replace("\n", "\r").encode())
     with (
-        pytest.warns(UserWarning, match="rows in its header.*eol_char"),
+        pytest.warns(InputWarning, match="rows in its header.*eol_char"),
         pytest.raises(ValueError, match="0 rows"),
     ):
         thin(table, 2)
@@ -250,13 +263,13 @@ def test_lines_that_end_with_a_return():
 
 def test_files_of_numbers_alone():
     frame = pd.DataFrame({"a": X + 9, "b": SIZES, "c": X})
-    with pytest.warns(UserWarning, match="first row.*`header=None`"):
+    with pytest.warns(InputWarning, match="first row.*`header=None`"):
         thin(pd.read_csv(io.StringIO(frame.to_csv(index=False, header=False))), 2)
     thin(frame.set_axis(["400.5", "401.0", "401.5"], axis=1), 2)
     commas = (
         frame[["a"]].round(2).mul(9).round(2).to_csv(index=False, sep=";", decimal=",")
     )
-    with pytest.warns(UserWarning, match="'a'.*decimal commas"):
+    with pytest.warns(InputWarning, match="'a'.*decimal commas"):
         thin(pd.read_csv(io.StringIO(commas)), 2)
     thin(pd.DataFrame(COUNTS[:40]).sample(N, replace=True, random_state=0), 2)
 
@@ -265,7 +278,7 @@ def test_a_column_that_is_mostly_empty():
     notes = pd.Series(spelled("{:,}")[:40], np.arange(40) * 499 + 7).reindex(
         range(20_000)
     )
-    with pytest.warns(UserWarning, match="numbers as text"):
+    with pytest.warns(InputWarning, match="numbers as text"):
         thin(notes, 2)
 
 
@@ -277,13 +290,13 @@ def test_rows_that_are_empty_by_chance_are_quiet():
 
 def test_rows_are_counted_across_partitions():
     frame = CLEAN.drop(index=450).reindex(range(N))
-    with pytest.warns(UserWarning, match="wholly empty.*row 450"):
+    with pytest.warns(InputWarning, match="wholly empty.*row 450"):
         thin(dd.from_pandas(frame, npartitions=3), 2)
 
 
 @pytest.mark.parametrize("labels", [SIZES, X.round(2), CLEAN.id, CLEAN[["site", "x"]]])
 def test_strata_of_single_rows(labels):
-    with pytest.warns(UserWarning, match="`stratify` has too many.*`balance`"):
+    with pytest.warns(InputWarning, match="`stratify` has too many.*`balance`"):
         thin(X, 9, stratify=labels)
 
 
@@ -295,7 +308,7 @@ def test_pairs_and_doses_are_strata():
 @pytest.mark.parametrize("mark", [None, np.nan, pd.NA, "", "?", "nan", -1])
 def test_missing_groups(mark):
     groups = pd.Series([mark] * 200 + [*np.arange(400) // 4], dtype=object)
-    with pytest.warns(UserWarning, match="`groups` has missing labels.*200 rows"):
+    with pytest.warns(InputWarning, match="`groups` has missing labels.*200 rows"):
         sets = partition(X, 2, groups=groups)
     assert sorted((rows < 200).sum() for rows in sets) == [0, 200]
 
@@ -308,5 +321,7 @@ def test_groups_that_only_seem_missing_are_quiet():
 @pytest.mark.parametrize("stray", ["7", "a "])
 def test_one_label_written_in_two_ways(stray):
     groups = with_one([7, "a", 9] * 200, stray)
-    with pytest.warns(UserWarning, match=f"`groups` has labels that differ.*{stray!r}"):
+    with pytest.warns(
+        InputWarning, match=f"`groups` has labels that differ.*{stray!r}"
+    ):
         partition(X, 2, groups=groups)
