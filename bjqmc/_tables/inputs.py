@@ -11,7 +11,7 @@ from .adapters.indexes import compare_indexes
 from .constants import MAX_MAPPED_BYTES
 from .contents import check_contents
 from .labels import group_numbers, label_codes
-from .layout import check_layout
+from .layout import check_layout, check_no_rows
 from .misreadings import report
 from .names import column_weights, find_names
 from .rows import Rows
@@ -114,13 +114,21 @@ def open_rows(
     groups: Any = None,
     unit_cube: bool = False,
     in_memory: str | None = None,
+    needs_rows: bool = False,
 ) -> Rows:
     """Check the arguments, and warn of misread ones. Cells are checked when read.
 
-    `in_memory` names a caller that holds all the rows, and so refuses large ones.
+    `in_memory` names a caller that holds all the rows, and so refuses large ones. If it
+    `needs_rows`, samples that seem to have lost theirs are refused with the cause.
     """
     arguments = _Arguments(samples, "unit" if unit_cube else "cells", in_memory)
     rows = arguments.samples
+    if needs_rows and isinstance(first := rows[0], Table) and not first.shape[0]:
+        for sign in check_no_rows(first):
+            raise ValueError(
+                f"`samples` has 0 rows and {first.shape[1]:,} columns, and "
+                f"{sign.cause}. {sign.remedy}"
+            )
     further = arguments.open(balance, "balance", "numbers")
     masses = arguments.open(sample_weight, "sample_weight", "weights")
     if lazy := [t for t in rows + further + masses if isinstance(t, LazyTable)]:

@@ -21,6 +21,7 @@ _SUMMARY = re.compile(
 )
 _FRACTION = re.compile(r"(^|\s)-?\d+\.\d+(\s|$)")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
+_BREAK = re.compile(r"[\n\x0b\x0c\x1e\x85\u2028\u2029]|\\[nr]")
 _SPACES = np.array([None, "\t", *(" " * count for count in range(9))], object)
 _BLANKS = read_array(_SPACES).view(np.uint64)
 
@@ -43,6 +44,11 @@ _EMPTY_ROWS = Misreading(
 _ONE_LINE = Misreading(
     "seems to have all its rows in its header",
     "If the file's lines end with '\\r', read it with Polars' `eol_char='\\r'`.",
+)
+_LONG_HEADER = Misreading(
+    "may have all its rows in its header",
+    "If it is from a file, check the line ends, or read a lone line with no header.",
+    is_minor=True,
 )
 
 
@@ -157,13 +163,22 @@ def _check_last_row(table: Table, columns: list[int]) -> Iterator[Misreading]:
             return
 
 
+def check_no_rows(table: Table) -> Iterator[Misreading]:
+    """Find the likely reason why a table has no rows."""
+    names = [name for name in table.names if isinstance(name, str)]
+    is_long = len(names) >= constants.MIN_ROWS
+    if any("\r" in name for name in names):
+        yield _ONE_LINE
+    elif is_long or any(_fits(_NUMBER, n) or _BREAK.search(n) for n in names):
+        yield _LONG_HEADER
+
+
 def check_layout(table: Table) -> Iterator[Misreading]:
     """Yield the signs that a table with named columns has been misread."""
     if not table.names or table.is_matrix:
         return
     if not table.shape[0]:
-        if any("\r" in str(name) for name in table.names):
-            yield _ONE_LINE
+        yield from (sign for sign in check_no_rows(table) if not sign.is_minor)
         return
     yield from _check_header(table)
     yield from (_check_separator if table.shape[1] == 1 else _check_saved_index)(table)

@@ -19,6 +19,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from bjqmc import InputWarning, partition, thin
+from bjqmc._tables.inputs import open_rows
 
 N = 600
 RNG = np.random.default_rng(0)
@@ -252,13 +253,30 @@ def test_files_that_are_read_rightly_are_quiet(kind, reader):
     assert_array_equal(thin(table, 9, rng=0), thin(CLEAN, 9, rng=0))
 
 
-def test_lines_that_end_with_a_return():
-    table = pl.read_csv(TEXT[:99].replace("\n", "\r").encode())
-    with (
-        pytest.warns(InputWarning, match="rows in its header.*eol_char"),
-        pytest.raises(ValueError, match="0 rows"),
-    ):
-        thin(table, 2)
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TEXT.replace("\n", "\r"), "rows in its header.*eol_char"),
+        (CLEAN.id.to_csv(index=False, lineterminator="\r"), "eol_char"),
+        (TEXT[:99].replace("\n", "\N{LINE SEPARATOR}"), "header.*line ends"),
+        (",".join(CLEAN.id), "600 columns.*header.*lone line"),
+        ("0.5,1.5,2.5", "3 columns.*header.*lone line"),
+    ],
+    ids=["old Mac", "one column", "other ends", "a line of words", "a line of numbers"],
+)
+def test_rows_that_all_became_the_header(text, cause):
+    table = pl.read_csv(text.encode())
+    for options in ({}, {"stratify": "site"}, {"sample_weight": SIZES}):
+        with pytest.raises(ValueError, match=f"`samples` has 0 rows.*{cause}"):
+            open_rows(table, needs_rows=True, **options)
+
+
+def test_a_table_without_rows_serves_where_none_are_needed():
+    with pytest.warns(InputWarning, match="rows in its header.*eol_char"):
+        assert not len(thin(pl.read_csv(TEXT[:99].replace("\n", "\r").encode()), 0))
+    assert not len(thin(pd.DataFrame(columns=CLEAN.id[:50]), 0))
+    with pytest.raises(ValueError, match=r"exceeds the 0 rows of `samples`\.$"):
+        thin(CLEAN[:0], 1)
 
 
 def test_files_of_numbers_alone():
