@@ -20,14 +20,14 @@ STEP_VALUES = 2**22
 # --- heaviest coordinate.
 
 #: A polynomial's weight is degree**-decay. Pairing takes care of the fine detail.
-DECAY = 2.5
+DECAY = 2.25
 #: Each further coordinate in a product multiplies its weight by this over d.
-INTERACTION = 1.5
-#: The features and the batch of a last halving. Each earlier one adds a quarter as
-#: much to the squared error, and gets half of both, down to the minimum.
-TERMS, MIN_TERMS = 384, 16
-BATCH = 256
+INTERACTION = 1.0
+#: The features of the halvings whose error share is `ALL_TERMS_SHARE` or more. Each
+#: earlier one gets half as many, down to the minimum.
+TERMS, MIN_TERMS, ALL_TERMS_SHARE = 384, 16, 1 / 4
 #: A small halving cannot balance more features than this for each of its pairs.
 TERMS_PER_PAIR = 2
-#: Descent steps for each pair. Eight times as many gain nothing.
-EFFORT = 1.0
+#: The pairs that a last halving searches together, and its descent steps for each. Both
+#: fall with the error share. Twice as many gain 2%.
+BATCH, EFFORT = 512, 4.0

@@ -28,20 +28,13 @@ class PolynomialRule(HalvingRule):
     def sign(
         self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
     ) -> None:
-        error_share = slices.error_share
-        pairs = int(np.diff(walks).max())
-        wanted = min(error_share * constants.TERMS, constants.TERMS_PER_PAIR * pairs)
+        share, pairs = slices.error_share, int(np.diff(walks).max())
+        wanted = constants.TERMS * min(1, share / constants.ALL_TERMS_SHARE)
+        wanted = min(wanted, constants.TERMS_PER_PAIR * pairs)
         terms = Terms(self._table[: max(constants.MIN_TERMS, int(wanted))])
-        batch = min(pairs, max(MIN_BATCH, int(error_share * constants.BATCH)))
-        width = min(MAX_TIED, max(1, int(TIED_ERROR_SHARE / error_share)))
+        batch = min(pairs, max(MIN_BATCH, int(share * constants.BATCH)))
+        width = min(MAX_TIED, max(1, int(TIED_ERROR_SHARE / share)))
+        effort = max(1, share * constants.EFFORT)
         balance.sign_pairs(
-            points,
-            slices.rows,
-            walks,
-            terms,
-            batch,
-            width,
-            constants.EFFORT,
-            slices.key,
-            signs,
+            points, slices.rows, walks, terms, batch, width, effort, slices.key, signs
         )

@@ -34,6 +34,10 @@ SCORE_LIMIT = 1e3
 MEAN_WEIGHT = 18.0
 SQUARE_WEIGHT = 6.0
 PRODUCT_WEIGHT = 4.0
+#: Sets of up to so many rows cannot cancel every product, so these count this many
+#: times as much. In larger sets, that would only cost the squares a sixth of their
+#: gain.
+SMALL_SET, SMALL_SET_FACTOR = 2**10, 4
 #: That of the distance from the centre, by which outliers of different columns cancel.
 RADIUS_WEIGHT = 6.0
 #: That of the ranks' polynomials, which falls as degree**-2.

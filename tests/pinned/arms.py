@@ -13,34 +13,34 @@ PINNED = {
         choose(
             thin, SOME, 333, stratify=SITES, sample_weight=1 / SOME[:, 1], distinct=True
         ),
-        "0e836eae9037",
+        "b3930eb9d75d",
     ),
     "thin, many strata": (
         choose(thin, np.tile(ROWS, 8), 99, stratify=np.arange(70_000) % 20_000),
-        "40e18d9df22c",
+        "3b1d1efc4fe5",
     ),
-    "partition": (choose(partition, ROWS[:20_000], 3), "32750994676a"),
+    "partition": (choose(partition, ROWS[:20_000], 3), "712abce8839d"),
     "labels": (
         choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
-        "039eb2b7d06a",
+        "0b397384eb54",
     ),
     "groups": (
         choose(partition, FEW, 3, groups=FAMILIES, stratify=FEW[:, 0] < 0.2),
-        "ea60f0116057",
+        "fdbde07a2d74",
     ),
     "sizes": (
         choose(partition, FEW, [500, 201, 300], stratify=SITES[:1001]),
-        "ec095f1f7f2a",
+        "227638ff718e",
     ),
     "sizes, groups": (
         choose(partition, FEW, [601, 400], groups=FAMILIES),
-        "9cf90b30019d",
+        "cf0845fe6175",
     ),
-    "small trial": (choose(partition, TRIAL, 3), "3b08e0011f08"),
+    "small trial": (choose(partition, TRIAL, 3), "2b8f9d1bd50b"),
     "few groups": (
         choose(partition, FEW[:140], 2, groups=FAMILIES[:140]),
-        "9262e608d844",
+        "9c43bd5536a4",
     ),
-    "order": (choose(balanced_order, ROWS[:5001], 300), "2e1e4ff44e79"),
+    "order": (choose(balanced_order, ROWS[:5001], 300), "0d106c653537"),
     "walk": (lambda workers: triplet_walk(ROWS, rng=1), "b3f2f75d52f1"),
 }

@@ -20,17 +20,17 @@ COLUMNS = {
 
 
 PINNED = {
-    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "c16254a7df95"),
-    "thin, wild": (choose(thin, WILD, 1250), "3bffc86919fa"),
+    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "ba05849ec999"),
+    "thin, wild": (choose(thin, WILD, 1250), "e53558e567a4"),
     "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "730233ef1eb1"),
     "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "9535e523316a"),
-    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "a4e129a993de"),
+    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "7b36335ae7b0"),
     "partition, wide": (
         choose(partition, np.asfortranarray(WIDE[:900]), 3),
         "085c93838a56",
     ),
-    "thin, mixed": (choose(thin, RECORDS, 100), "8613724d123f"),
-    "thin, gaps": (choose(thin, COLUMNS, 100), "3344c1b2a92c"),
+    "thin, mixed": (choose(thin, RECORDS, 100), "37c4ee524c9c"),
+    "thin, gaps": (choose(thin, COLUMNS, 100), "811515d2f189"),
     "thin, paper": (
         choose(thin, SIX, 1200, method="paper", balance=SIX[:, 0]),
         "79e199f98588",

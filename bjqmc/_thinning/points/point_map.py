@@ -41,16 +41,17 @@ def _fit_scales(summary: Summary, columns: Indices) -> NDArray[np.void]:
     return scales
 
 
-def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
+def _list_terms(weights: Floats, damping: Floats, size: int) -> FeatureTable:
     """Return the radius, then the heaviest products of scores and of ranks."""
     d, share = len(weights), axis_share(weights)
+    factor = constants.SMALL_SET_FACTOR if size <= constants.SMALL_SET else 1
     scores = Family(
         range(2 * d, 3 * d),
         weights.tolist(),
         hermite,
         decay=64.0,  # the squares are among the moments
         interaction=1.0,
-        scale=constants.PRODUCT_WEIGHT * share * share,
+        scale=factor * constants.PRODUCT_WEIGHT * share * share,
         max_degree=2,
     )
     ranks = Family(
@@ -71,7 +72,11 @@ def _list_terms(weights: Floats, damping: Floats) -> FeatureTable:
 
 
 def _tuned_rule(
-    weights: Floats, n_balance: int, levels: Sequence[Floats], kurtosis: Floats
+    weights: Floats,
+    n_balance: int,
+    levels: Sequence[Floats],
+    kurtosis: Floats,
+    size: int,
 ) -> NearbyRule:
     """Return the rule for columns of which the first `n_balance` matter most."""
     d, share = len(weights), axis_share(weights)
@@ -84,7 +89,7 @@ def _tuned_rule(
     features = Features(
         first_score=2 * d,
         moments=np.array([means, squares]),
-        table=_list_terms(weights, damping),
+        table=_list_terms(weights, damping, size),
         first_rank=d,
         first_code=3 * d + 1,
         levels=[unit * amplitudes for amplitudes in levels],
@@ -138,7 +143,7 @@ class PointMap:
             self.rule = self._components.rule(len(balance), levels)
         else:
             kurtosis = scales["kurtosis"]
-            self.rule = _tuned_rule(ranked, len(balance), levels, kurtosis)
+            self.rule = _tuned_rule(ranked, len(balance), levels, kurtosis, size)
 
     def _rescale(self, values: Floats, codes: Floats) -> Points:
         """Return the places, the ranks, the scores, the radius and the codes.

@@ -17,7 +17,7 @@ class Similarity(NamedTuple):
     sharpness: float = 0.35
     #: The weight of the distance, for the share of rows on one side of any plane. It
     #: and the next two are multiplied by the mean distance between partners.
-    rough: float = 15.0
+    rough: float = 10.0
     #: Those of the ranks, for the share above a threshold in one column, and in two.
     steps: float = 7.5
     boxes: float = 5.0
@@ -40,21 +40,24 @@ class Limits(NamedTuple):
 SIMILARITY, LIMITS = Similarity(), Limits()
 #: Distances are in the heaviest so many columns, unless a table counts as wide.
 DISTANCE_AXES = 64
-#: A halving's `relative_effort` is its error share, or twice that for up to
-#: `REPAIR_ROWS`. From this effort on, it is *late*: neighbours are matched and the
-#: similarity is used. Other pairs come from a rough k-d tree, sorted as if for
-#: `FIRST_ERROR_SHARE`.
+#: A halving's effort is its error share. Slices of up to `SHORT_ROWS` make small sets,
+#: which gain most from it and cost least. They get `SHORT_EFFORT` times as much.
+SHORT_ROWS, SHORT_EFFORT, MAX_EFFORT = 2**12, 8, 2
+#: From this effort on, a halving is *late*: neighbours are matched and the similarity
+#: is used. Other pairs come from a rough k-d tree, sorted as if for the error share.
 LATE_EFFORT = 1 / 4
 FIRST_ERROR_SHARE = 1 / 64
-#: A block's pairs and a matching window's rows are these times the effort. Time grows
-#: in proportion. Half the block loses a tenth of the gain.
+#: A block's pairs are this times the effort. Time grows in proportion. Half the block
+#: loses a tenth of the gain.
 BLOCK = 256
+#: The rows among which neighbours are matched, in the last three halvings.
 WINDOW = 256
 #: A halving of this many pairs can spare the signs to tie twice as many together.
 DOUBLY_TIED_PAIRS = 2**13
-#: A late halving balances this many terms times the effort, beside the moments.
-EXTRA_TERMS = 48
-#: An early one leaves out the squares if the moments would be more than this many.
+#: From this error share on, a halving balances so many terms beside the moments. Cubic
+#: and quartic ones, up to ten times as many, gain 2% at most.
+TERMS_ERROR_SHARE, EXTRA_TERMS = 1 / 16, 48
+#: An early halving leaves out the squares if the moments would be more than this many.
 EARLY_MOMENTS = 32
 #: Descent takes `STEPS` times the error share over a whole halving, but no fewer or
 #: more than `EFFORTS` for each pair. Small halvings decide most, and cost least.
@@ -64,7 +67,7 @@ EFFORTS = (1.5, 16.0)
 #: cancelling to the flips that cost least.
 SWEEPS: tuple[float, ...] = (1, 4, 16, 64, 256)
 #: So few pairs have no cheap flips to spare: those sweeps would spoil local measures.
-SMALL_PAIRS, SMALL_SWEEPS = 256, (2, 4)
+SMALL_PAIRS, SMALL_SWEEPS = 1024, (2, 4)
 #: The burden of a block that has no other to share it with.
 LONE_BURDEN = 2.0
 #: The pairs from which the distance between partners is judged.
@@ -88,6 +91,8 @@ SEGMENT_VALUES = 2**22
 WIDE_SIMILARITY = Similarity(smooth=60.0, rough=50.0, steps=0.0, boxes=0.0)
 #: Totals stay large, and must keep their pull: `LIMITS` would lose a tenth of the gain.
 WIDE_LIMITS = Limits(patience=60.0)
+#: A halving of up to so many rows gets twice the effort.
+WIDE_DOUBLED_ROWS = 2**11
 #: Neighbours are far apart anyway, so twice the window or the block gains 2% at most.
 WIDE_WINDOW = 64
 WIDE_BLOCK = 128

@@ -10,7 +10,7 @@ import numpy as np
 from ..._core.jobs import Job
 from ..._core.numbers import power_of_two
 from ..._core.types import FeatureTable, Floats, Indices, Points, Signs
-from ..._halving.constants import MAX_TIED, MIN_BATCH, REPAIR_ROWS, TIED_ERROR_SHARE
+from ..._halving.constants import MAX_TIED, MIN_BATCH, TIED_ERROR_SHARE
 from ..._halving.pairing.trees import make_tree, sort_neighbours, split_tasks
 from ..._halving.rule import HalvingRule
 from ..._halving.slices import RowSlices
@@ -51,11 +51,6 @@ class Plan(NamedTuple):
     limits: constants.Limits
     effort: float
     sweeps: list[tuple[float, float]]
-
-
-def relative_effort(slices: RowSlices) -> float:
-    """Return the effort to spend on each pair, up to 1. Small halvings get double."""
-    return min(1, slices.error_share * (2 if len(slices.rows) <= REPAIR_ROWS else 1))
 
 
 def match_neighbours(
@@ -107,10 +102,14 @@ class NearbyRule(HalvingRule):
         window, block = constants.WINDOW, constants.BLOCK
         return Geometry(axes, window, block, scales, shares, constants.SIMILARITY)
 
+    def _effort(self, slices: RowSlices) -> float:
+        """Return the effort to spend on each pair: 1 in a long last halving."""
+        if np.diff(slices.bounds).max() > constants.SHORT_ROWS:
+            return slices.error_share
+        return min(constants.MAX_EFFORT, constants.SHORT_EFFORT * slices.error_share)
+
     def _is_late(self, slices: RowSlices) -> bool:
-        return (
-            relative_effort(slices) >= constants.LATE_EFFORT and len(self.weights) > 0
-        )
+        return self._effort(slices) >= constants.LATE_EFFORT and len(self.weights) > 0
 
     def pair(self, points: Points, slices: RowSlices, job: Job) -> None:
         rough = replace(
@@ -125,7 +124,7 @@ class NearbyRule(HalvingRule):
         factors, window, *_ = self._geometry
         axes = np.flatnonzero(factors)
         places = points[slices.rows, : len(factors)].take(axes, axis=1)
-        window = power_of_two(window * min(1, 2 * relative_effort(slices)))
+        window = power_of_two(window * min(1, 4 * slices.error_share))
         match_neighbours(places, factors[axes], fresh, window, job)
         return fresh.rows
 
@@ -181,8 +180,8 @@ class NearbyRule(HalvingRule):
         """Return the features that are worth balancing in this halving."""
         features, moments, terms = self._features, self._moments, None
         is_late = self._is_late(slices)
-        if is_late and len(features.table):
-            count = min(pairs, int(relative_effort(slices) * constants.EXTRA_TERMS))
+        if slices.error_share >= constants.TERMS_ERROR_SHARE and len(features.table):
+            count = min(pairs, constants.EXTRA_TERMS)
             terms = Terms(features.table[: _LANES * max(1, count // _LANES)])
         if moments.size > self._most_moments(pairs if is_late else 0):
             moments = moments[:1]
@@ -203,7 +202,7 @@ class NearbyRule(HalvingRule):
         error_share, pairs = slices.error_share, int(np.diff(walks).max(initial=0))
         if not pairs:
             return
-        block = max(MIN_BATCH, self._geometry.block * relative_effort(slices))
+        block = max(MIN_BATCH, self._geometry.block * self._effort(slices))
         block = min(pairs, power_of_two(block))
         if self._is_late(slices):
             gap = self._mean_gap(points, slices.rows[2 * walks[0] : 2 * walks[-1]])

@@ -8,7 +8,7 @@ from ..._core.types import Floats
 from ..._halving.slices import RowSlices
 from . import constants
 from .coupling import Differences
-from .nearby import Features, Geometry, NearbyRule, Plan, relative_effort
+from .nearby import Features, Geometry, NearbyRule, Plan
 
 
 class WideRule(NearbyRule):
@@ -29,6 +29,10 @@ class WideRule(NearbyRule):
         similarity = constants.WIDE_SIMILARITY
         return Geometry(self.weights, window, block, scales, scales[:0], similarity)
 
+    def _effort(self, slices: RowSlices) -> float:
+        is_small = len(slices.rows) <= constants.WIDE_DOUBLED_ROWS
+        return min(1, slices.error_share * (2 if is_small else 1))
+
     def _most_moments(self, late_pairs: int) -> int:
         return constants.WIDE_CROWDING * late_pairs
 
@@ -37,7 +41,7 @@ class WideRule(NearbyRule):
     ) -> Plan:
         least, most = constants.WIDE_SWEEP_LIMITS
         wanted = min(most, constants.WIDE_SWEEPS * sqrt(vectors.size / count))
-        last = max(least, int(wanted * relative_effort(slices))) - 1
+        last = max(least, int(wanted * self._effort(slices))) - 1
         rise = constants.WIDE_EMPHASIS * count / vectors.size
         sweeps = [  # of which the last sixth are cold
             (1 + rise * i / last, constants.HEAT * max(0, 1 - 1.2 * i / last))
