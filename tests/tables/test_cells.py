@@ -165,6 +165,27 @@ def test_types_that_conversion_changes(column, codes):
         assert cells(other).tobytes() == expected.tobytes(), other
 
 
+def test_any_byte_but_zero_is_true():
+    flags = pa.ExtensionArray.from_storage(
+        pa.bool8(), pa.array([0, 1, 2, None, -1, 0], "int8")
+    )
+    expected = cells({"x": [False, True, True, None, True, False]})
+    forms = [
+        flags,
+        pa.chunked_array([flags[:2], flags[2:]]),
+        pa.DictionaryArray.from_arrays(range(6), flags),
+        pd.Series(pd.arrays.ArrowExtensionArray(flags)),
+        np.ma.array(np.uint8([0, 1, 2, 3, 255, 0]).view(bool), mask=is_empty(expected)),
+    ]
+    lists = [pa.FixedSizeListArray.from_arrays(flags, 1)]
+    lists.append(pa.ListArray.from_arrays(range(7), flags))
+    if hasattr(pl, "BaseExtension"):  # without which Polars keeps only the bytes
+        forms += map(pl.from_arrow, [flags, *lists])
+    for form in forms + lists:
+        assert cells(form).tobytes() == expected.tobytes(), form
+        assert label_codes(form, 6)[:, 0].tolist() == [0, 1, 1, 2, 1, 0]
+
+
 def test_rare_objects():
     colour = enum.Enum("Colour", ["RED", "BLUE"])
     numbers = [Fraction(1, 4), np.float32(2), np.int8(3), np.True_, np.array(7)]

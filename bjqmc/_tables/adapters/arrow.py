@@ -26,7 +26,8 @@ def _cells(array: Any, exact: bool) -> Floats:
             return _cells(array.combine_chunks(), exact)
         return np.concatenate([_cells(chunk, exact) for chunk in array.chunks])
     if isinstance(array, pa.ExtensionArray):
-        return _cells(array.storage, exact)
+        is_flag = kind.extension_name == "arrow.bool8"  # in which all but 0 is true
+        return _cells(array.storage.cast("bool") if is_flag else array.storage, exact)
     if types.is_dictionary(kind):
         # Arrow cannot decode a dictionary of views.
         if len(array.dictionary) > len(array) and "view" not in str(kind.value_type):

@@ -17,8 +17,10 @@ _TEXTS = (pl.String, pl.Binary, pl.Categorical, pl.Enum)
 
 
 def _storage(series: Any) -> Any:
-    is_extension = isinstance(series.dtype, getattr(pl, "BaseExtension", ()))
-    return series.ext.storage() if is_extension else series
+    if not isinstance(series.dtype, getattr(pl, "BaseExtension", ())):
+        return series
+    is_flag = series.dtype.ext_name() == "arrow.bool8"  # in which all but 0 is true
+    return series.ext.storage() != 0 if is_flag else series.ext.storage()
 
 
 def _text_cells(series: Any) -> Floats:
@@ -90,7 +92,7 @@ class Series(Single):
     def columns(self) -> Columns:
         if self.data.dtype == pl.Struct:  # which holds a whole table
             return Frame(self.data.struct.unnest(), self.name).columns()
-        if self.data.dtype == pl.Array:
+        if self.data.dtype == pl.Array and "bool8" not in str(self.data.dtype):
             return Adapter(self.data.to_numpy(), self.name).columns()
         return super().columns()
 
