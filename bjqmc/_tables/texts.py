@@ -5,10 +5,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
-from unicodedata import normalize
+from unicodedata import category, decomposition, normalize
 
 import numpy as np
 
@@ -99,6 +99,17 @@ _IDENTIFIER = re.compile(
 )
 #: A text that is no number, but like "C5363" or "12-B".
 _CODE = re.compile(r"(?=.*\d)[\w./-]+")
+#: Marks that mean nothing in a label: quotes around it, a stop after a word, and the
+#: dots of initials. Those of "C++", "A-", "A*", "1.5" and ".NET" are not among them.
+_PUNCTUATION = re.compile(
+    r"""^(["'])(.+?)\1?$|(?<=[^\s.,;:])[.,;:\u3002](?=\s|$)|(?<=[a-z]{2})!$|\0+$"""
+    r"|(?<=\b[^\W\d])\.(?=[^\W\d]\b)"
+)
+_HYPHEN = re.compile(r"(?<=[^\W\d_]{2})[-_](?=[^\W\d_]{2})")
+#: Quotes and dashes as word processors change them.
+_TYPESET = str.maketrans(
+    "\u2018\u2019\u201c\u201d\u2010\u2011\u2013\u2014\u2212", "''\"\"-----"
+)
 
 _AS_TEXT = "as text, so their sizes are not balanced"
 _OR_IGNORE = "If it is a label, make it categorical or give it 0 in `axis_weights`."
@@ -118,7 +129,7 @@ _VECTORS = Misreading(
     "unless its option `dataframe.convert-string` is False.",
 )
 _SPELLINGS = Misreading(
-    "has labels that differ only in spaces, case, encoding or type",
+    "has labels that differ only in spaces, case, punctuation, encoding or type",
     "They count as different labels. If they are the same, write them alike.",
 )
 
@@ -206,20 +217,34 @@ def check_text(
     return None
 
 
+def _plain(match: re.Match[str]) -> str:
+    """Return the usual form of a character that is wide, joined or invisible."""
+    # Other forms carry meaning, as a raised 2 does.
+    if decomposition(letter := match[0]).startswith(("<wide", "<narrow", "<compat")):
+        letter = normalize("NFKC", letter)
+    return "" if category(letter[0]) == "Cf" else letter.translate(_TYPESET)
+
+
+def _looks(label: Any, is_few: bool) -> Iterator[str]:
+    """Yield forms of a label that other spellings of it share."""
+    if isinstance(label, int | float) and abs(label) < 2**63:
+        yield str(label).removesuffix(".0")
+    if not isinstance(label, str):
+        return
+    if not label.isascii():
+        label = normalize("NFC", re.sub(r"[^\0-~]", _plain, label))
+    yield (text := " ".join(label.split()))
+    if is_few:  # free text always varies in case and punctuation
+        for look in (text, _HYPHEN.sub(" ", _PUNCTUATION.sub(r"\2", text))):
+            is_word = len(look) > 2 and (look.isupper() or look.istitle())  # no symbol
+            yield look.lower() if is_word else look
+
+
 def check_spelling(labels: Iterable[Any]) -> Misreading | None:
     """Find two labels that look alike, as "a" and "a " do, or 7 and "7"."""
     seen: dict[str, Any] = {}
     for label in (distinct := dict.fromkeys(labels)):
-        if isinstance(label, str):
-            look = " ".join(normalize("NFC", label).split())
-            # Case matters in codes and symbols, and free text always varies in it.
-            is_word = look.isupper() or look.istitle()
-            if is_word and len(look) > 2 and len(distinct) <= FEW_NUMBERS:
-                look = look.lower()
-        elif isinstance(label, int | float) and abs(label) < 2**63:
-            look = str(label).removesuffix(".0")
-        else:
-            continue
-        if look and (first := seen.setdefault(look, label)) != label:
-            return _SPELLINGS._replace(example=f"{first!a} and {label!a}")
+        for look in _looks(label, len(distinct) <= FEW_NUMBERS):
+            if look and (first := seen.setdefault(look, label)) != label:
+                return _SPELLINGS._replace(example=f"{first!a} and {label!a}")
     return None

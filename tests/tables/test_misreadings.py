@@ -184,6 +184,59 @@ def test_other_doubtful_columns(column, message):
         thin(pd.DataFrame({"x": X, "t": column}), 2)
 
 
+SPELLINGS = [
+    *(("South", form.format("South")) for form in ["{}.", "{},", "{}!", "{};", '"{}"']),
+    *(
+        ("South", form.format("South"))
+        for form in ["'{}", "\ufeff{}", "{}\u200b", "{}\0"]
+    ),
+    ("South", "".join(chr(ord(letter) + 0xFEE0) for letter in "South")),  # full width
+    ("South", "SOUTH."),
+    ("No.", "NO."),
+    ("Zone 1", "Zone 1."),
+    ("St. Louis", "St Louis"),
+    ("U.S.", "US"),
+    ("South-East", "South East"),
+    ("A-", "A\N{MINUS SIGN}"),
+    ("d'Or", "d\N{RIGHT SINGLE QUOTATION MARK}Or"),
+    ("office", "o\N{LATIN SMALL LIGATURE FFI}ce"),
+    ("\u30ac\u30b9", "\uff76\uff9e\uff7d"),  # half width
+    ("\u5357", "\u5357\u3002"),
+]
+
+
+@pytest.mark.parametrize("pair", SPELLINGS, ids=ascii)
+def test_other_spellings_of_a_label(pair):
+    labels = [*pair, "North"] * 200
+    message = f"differ only in.*{re.escape(' and '.join(map(ascii, pair)))}"
+    with pytest.warns(InputWarning, match=f"Column 't'.*{message}"):
+        thin({"x": X, "t": labels}, 2)
+    with pytest.warns(InputWarning, match=f"`stratify`.*{message}"):
+        thin(X, 9, stratify=labels)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["C", "C++", "C#", "NET", ".NET", "A", "A+", "A-", "A*", "A'", "BBB", "BBB-"],
+        ["1.5", "15", "-15", "1,5", "1-5", "1:5", "(15)", "15+", "15%", "15'", '15"'],
+        [
+            "102",
+            "10\N{SUPERSCRIPT TWO}",
+            "R",
+            "\N{DOUBLE-STRUCK CAPITAL R}",
+            "A.1",
+            "A1",
+        ],
+        ["Pass", "Pass*", "Pass?", "e4", "e4!", ".", "..", "A,B", "AB", "A-B", "A B"],
+        [f"{word}{end}" for word in spelled("w{}", range(20)) for end in ("", ".")],
+    ],
+    ids=lambda labels: labels[0],
+)
+def test_marks_that_have_a_meaning_are_quiet(labels):
+    assert len(thin(np.arange(10 * len(labels)), 9, stratify=labels * 10)) == 9
+
+
 CLEAN = pd.DataFrame(
     {"id": spelled("P{}", range(N)), "x": X, "size": SIZES, "site": ["a", "b c"] * 300}
 )

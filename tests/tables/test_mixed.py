@@ -22,7 +22,7 @@ CELLS = [
     (st.integers(-(2**63), 2**63 - 1), pa.int64()),
     (st.integers(0, 3), pa.uint8()),
     (st.booleans(), pa.bool_()),
-    (st.text("aé.", max_size=3), pa.string()),
+    (st.text("aé+", max_size=3), pa.string()),
     (st.sampled_from(["a", "b", "c"]), pa.dictionary(pa.int8(), pa.string())),
     (st.dates(), pa.date32()),
     (
