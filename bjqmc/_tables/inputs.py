@@ -112,7 +112,7 @@ def open_rows(
     axis_weights: Any = None,
     stratify: Any = None,
     groups: Any = None,
-    unit_cube: bool = False,
+    only_numbers: bool = False,
     in_memory: str | None = None,
     needs_rows: bool = False,
 ) -> Rows:
@@ -121,7 +121,7 @@ def open_rows(
     `in_memory` names a caller that holds all the rows, and so refuses large ones. If it
     `needs_rows`, samples that seem to have lost theirs are refused with the cause.
     """
-    arguments = _Arguments(samples, "unit" if unit_cube else "cells", in_memory)
+    arguments = _Arguments(samples, "numbers" if only_numbers else "cells", in_memory)
     rows = arguments.samples
     if needs_rows and isinstance(first := rows[0], Table) and not first.shape[0]:
         for sign in check_no_rows(first):

@@ -17,7 +17,7 @@ from .constants import SCAN_ROWS
 from .misreadings import Misreading, shown
 
 #: What an argument may hold. "cells" and "labels" may be text or empty.
-Rule: TypeAlias = Literal["cells", "labels", "numbers", "unit", "weights"]
+Rule: TypeAlias = Literal["cells", "labels", "numbers", "weights"]
 
 _LOGS = "For log-weights `w`, pass `np.exp(w - w.max())`."
 
@@ -154,8 +154,6 @@ class Table(AnyTable):
         bad: NDArray[np.bool_] = ~np.isfinite(cells)
         if self.rule == "weights":
             bad |= cells < 0
-        elif self.rule == "unit":
-            bad |= (cells < 0) | (cells > 1)
         elif self.rule == "cells" and bad.any():
             # Text is a mistake in a matrix of strings, which is what NumPy makes of
             # numbers stacked with text, and in a column that also has numbers.
@@ -187,9 +185,6 @@ class Table(AnyTable):
         """Return the rule that a bad cell breaks, and a remedy."""
         if self.rule == "weights" and cell[0] < 0:
             return "not be negative", _LOGS
-        if np.isfinite(cell[0]):
-            rule = "lie in [0, 1] for `method='paper'`"
-            return rule, "Rescale the column, or use the default method."
         if np.isinf(cell[0]):
             if not isinstance(value, Real) and not hasattr(value, "is_finite"):
                 kinds = "real numbers"
@@ -211,7 +206,7 @@ class Table(AnyTable):
             return "not mix text and numbers in a plain array or list", (
                 f"Pass a data frame, whose columns have their own types{otherwise}"
             )
-        if self.rule == "unit":
+        if self.name == "samples":
             remedy = (
                 f"Use the default method, which takes text and empty cells{otherwise}"
             )

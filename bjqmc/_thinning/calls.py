@@ -153,7 +153,7 @@ def thin(
         sample_weight=sample_weight,
         axis_weights=axis_weights,
         stratify=stratify,
-        unit_cube=method == "paper",
+        only_numbers=method == "paper",
     )
     if distinct or not rows.n_rows:
         _check_count("n", n, rows.n_rows)
@@ -287,7 +287,7 @@ def partition(
         axis_weights=axis_weights,
         stratify=stratify,
         groups=groups,
-        unit_cube=method == "paper",
+        only_numbers=method == "paper",
         in_memory="partition",
     )
     if wanted is None:

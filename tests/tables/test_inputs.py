@@ -159,7 +159,6 @@ def test_rows_are_counted_across_chunks(workers):
         ({"balance": [1, 2, 3]}, "`balance` has 3 rows"),
         ({"axis_weights": [1]}, "`axis_weights`"),
         ({"method": "best"}, "`method`"),
-        ({"method": "paper"}, r"`samples` must lie in \[0, 1\].*row 3, column 1"),
         ({"workers": 0}, "`workers`"),
     ],
 )
