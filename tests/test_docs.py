@@ -33,7 +33,8 @@ def test_page(page, tmp_path, monkeypatch):
 
 
 def test_each_public_name_has_a_page_on_the_site():
-    listed = re.findall(r"^   ([\w.]+)$", (ROOT / "docs/api.rst").read_text(), re.M)
+    text = (ROOT / "docs" / "api.rst").read_text("utf-8")
+    listed = re.findall(r"^   ([\w.]+)$", text, re.M)
     names = [name for name in bjqmc.__all__ if name != "variation"]
     names += [f"variation.{name}" for name in variation.__all__]
     assert sorted(listed) == sorted([*names, "qmcpy.BansalJiangPoints"])

@@ -1,6 +1,7 @@
 """The `bjqmc` command."""
 
 import argparse
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -61,7 +62,9 @@ def _show(text: str) -> None:
     """Print and flush, quietly if the reader has closed the pipe, as `head` does."""
     try:
         print(text, end="", flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second
+            raise
         # Python flushes once more as it exits, and that must not fail.
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())

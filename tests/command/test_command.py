@@ -163,7 +163,7 @@ def test_the_package_is_used_by_its_public_names(path):
 
 def test_script_and_module_agree():
     output = subprocess.check_output([SCRIPT, *QUICK], text=True, cwd=ROOT)
-    module = run_python("-m", "bjqmc", *QUICK, cwd=ROOT).decode()
+    module = run_python("-m", "bjqmc", *QUICK, cwd=ROOT).decode().replace("\r", "")
     assert figures(output) == figures(module)
 
 
