@@ -36,3 +36,7 @@ SURE_GAP = 2.5
 SHOWN_POINTS = 128
 #: The most sizes on a curve.
 CURVE_SIZES = 5
+#: The least gap between two curves' names, as a share of the chart's height.
+LABEL_GAP = 0.045
+#: The text fits a terminal of the usual width.
+TEXT_WIDTH = 80

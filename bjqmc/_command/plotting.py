@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from .comparison import Result
-from .constants import CURVE_SIZES, SHOWN_POINTS
+from .constants import CURVE_SIZES, LABEL_GAP, SHOWN_POINTS
 from .table import describe
 
 #: The samplers in the picture. bjqmc's are solid and in colour, and the others grey.
@@ -26,7 +26,6 @@ _TITLES = {
     "normal": "RMSE with normal inputs",
     "discrepancy": "qmc.discrepancy",
 }
-_LABEL_GAP = 0.045  # of a chart's height
 
 Results = Mapping[int, Mapping[str, Result]]  # by size, then by sampler
 
@@ -70,7 +69,7 @@ def _name_lines(panel: Any, ends: dict[str, float]) -> None:
     names = sorted(ends, key=ends.__getitem__)
     bottom, top = np.log(panel.get_ylim())
     wanted = (np.log([ends[name] for name in names]) - bottom) / (top - bottom)
-    room = _LABEL_GAP * np.arange(len(names))
+    room = LABEL_GAP * np.arange(len(names))
     heights = isotonic_regression(wanted - room).x + room
     for name, height in zip(names, heights, strict=True):
         style = {"color": STYLES[name][0], "va": "center"}

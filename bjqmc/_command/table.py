@@ -8,7 +8,6 @@ from . import constants
 from .comparison import Estimate, Result
 from .samplers import SAMPLERS
 
-_WIDTH = 80
 _MEASURES = {
     "cube": "In the cube",
     "normal": "Normal inputs",
@@ -82,7 +81,7 @@ def _notes(names: list[str], results: Mapping[str, Result]) -> list[str]:
     ]
     if left_out := [name for name in SAMPLERS if name not in results]:
         reason = f"Left out, as too slow or too large: {', '.join(left_out)}"
-        notes += textwrap.wrap(reason, _WIDTH)
+        notes += textwrap.wrap(reason, constants.TEXT_WIDTH)
     return notes
 
 
