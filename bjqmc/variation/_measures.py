@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from .._core.types import Floats
-from ._refinement import MAX_DIMENSION, Integrand, Seminorm, refine
+from ._constants import MAX_DIMENSION
+from ._refinement import Integrand, Seminorm, refine
 
 
 @dataclass(frozen=True)
@@ -100,23 +101,14 @@ def hardy_krause(f: Callable[[Floats], ArrayLike], d: int) -> VariationResult:
     Parameters
     ----------
     f : callable
-        Maps an ``(m, d)`` array of points in the unit cube to ``m`` finite real
-        values, of shape ``(m,)`` or ``(m, 1)``.
+        Maps ``(m, d)`` points to ``m`` values, and is checked as in `smoothed_out`.
     d : int
         Dimension of the cube, from 1 to 4.
 
     Returns
     -------
     VariationResult
-        The seminorm as ``value``, and as ``converged`` whether it settled to a
-        relative tolerance of ``1e-3`` on at most ``2**24`` points (512 MiB).
-
-    Raises
-    ------
-    TypeError
-        If `f` is not callable, its values are not real, or `d` is not an integer.
-    ValueError
-        If `d` is out of range, or `f` returns the wrong shape or a non-finite value.
+        The seminorm, and whether it converged.
 
     See Also
     --------
@@ -154,8 +146,7 @@ def haar_besov(
     Parameters
     ----------
     f : callable
-        Maps an ``(m, d)`` array of points in the unit cube to ``m`` finite real
-        values, of shape ``(m,)`` or ``(m, 1)``.
+        Maps ``(m, d)`` points to ``m`` values, and is checked as in `smoothed_out`.
     d : int
         Dimension of the cube, from 1 to 4.
     shift_averaged : bool, optional
@@ -165,15 +156,7 @@ def haar_besov(
     Returns
     -------
     VariationResult
-        The seminorm as ``value``, and as ``converged`` whether it settled to a
-        relative tolerance of ``1e-3`` on at most ``2**24`` points (512 MiB).
-
-    Raises
-    ------
-    TypeError
-        If `f` is not callable, its values are not real, or `d` is not an integer.
-    ValueError
-        If `d` is out of range, or `f` returns the wrong shape or a non-finite value.
+        The seminorm, and whether it converged.
 
     See Also
     --------
@@ -223,23 +206,14 @@ def dyadic_increment(f: Callable[[Floats], ArrayLike], d: int) -> VariationResul
     Parameters
     ----------
     f : callable
-        Maps an ``(m, d)`` array of points in the unit cube to ``m`` finite real
-        values, of shape ``(m,)`` or ``(m, 1)``.
+        Maps ``(m, d)`` points to ``m`` values, and is checked as in `smoothed_out`.
     d : int
         Dimension of the cube, from 1 to 4.
 
     Returns
     -------
     VariationResult
-        The seminorm as ``value``, and as ``converged`` whether it settled to a
-        relative tolerance of ``1e-3`` on at most ``2**24`` points (512 MiB).
-
-    Raises
-    ------
-    TypeError
-        If `f` is not callable, its values are not real, or `d` is not an integer.
-    ValueError
-        If `d` is out of range, or `f` returns the wrong shape or a non-finite value.
+        The seminorm, and whether it converged.
 
     See Also
     --------

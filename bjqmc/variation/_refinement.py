@@ -17,26 +17,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.types import Floats
+from ._constants import (
+    BATCH_SIZE,
+    CHEAP_DEPTH,
+    FINEST_PROBE_DEPTH,
+    FIRST_TOTAL_DEPTH,
+    GOAL,
+    GRID_OFFSETS,
+    MAX_AXIS_DEPTH,
+    MAX_TOTAL_DEPTH,
+    TOLERANCE,
+)
 
 Depths = tuple[int, ...]
-
-MAX_DIMENSION = 4
-
-_BATCH_SIZE = 2**15
-_FIRST_TOTAL_DEPTH = 15
-_MAX_AXIS_DEPTH = 22
-_MAX_TOTAL_DEPTH = 24
-_FINEST_PROBE_DEPTH = 43
-
-# Relative errors of the squared seminorm. Grids of fewer than 2**_CHEAP_DEPTH points
-# cost so little that refinement goes on past the tolerance, towards the goal.
-_TOLERANCE = 2e-3
-_GOAL = 1e-8
-_CHEAP_DEPTH = 20
-
-# Where each axis samples its intervals. Exact midpoints would lie on the diagonals, and
-# on the zeros of every sine whose frequency is a multiple of the grid size.
-_GRID_OFFSETS = np.sqrt([0.21, 0.29, 0.23, 0.27])
 
 
 @dataclass(frozen=True)
@@ -88,7 +81,7 @@ class Integrand:
         """Evaluate at ``anchors[i]`` with its `axis` set to each ``positions[i]``."""
         values = np.empty(positions.shape)
         width = positions.shape[1]
-        step = _BATCH_SIZE // width
+        step = BATCH_SIZE // width
         for start in range(0, len(positions), step):
             rows = slice(start, start + step)
             points = np.repeat(anchors[rows], width, axis=0)
@@ -99,14 +92,14 @@ class Integrand:
     def on_grid(self, depths: Depths) -> Floats:
         """Evaluate at one point in each box of a dyadic grid."""
         values = np.empty(2 ** sum(depths))
-        for start in range(0, values.size, _BATCH_SIZE):
-            index = np.arange(start, min(start + _BATCH_SIZE, values.size))
+        for start in range(0, values.size, BATCH_SIZE):
+            index = np.arange(start, min(start + BATCH_SIZE, values.size))
             points = np.empty((index.size, self.d))
             for axis in reversed(range(self.d)):
                 n = 2 ** depths[axis]
-                points[:, axis] = ((index & (n - 1)) + _GRID_OFFSETS[axis]) / n
+                points[:, axis] = ((index & (n - 1)) + GRID_OFFSETS[axis]) / n
                 index >>= depths[axis]
-            values[start : start + _BATCH_SIZE] = self._evaluate(points)
+            values[start : start + BATCH_SIZE] = self._evaluate(points)
         return values.reshape([2**depth for depth in depths])
 
     def _evaluate(self, points: Floats) -> Floats:
@@ -155,7 +148,7 @@ def refine(f: Integrand, seminorm: Seminorm) -> tuple[float, bool]:
 
     needed = _needed_depths(f, seminorm)
     if needed is None:
-        depths = _pad((0,) * f.d, _FIRST_TOTAL_DEPTH)
+        depths = _pad((0,) * f.d, FIRST_TOTAL_DEPTH)
     else:
         depths = _pad(needed, _first_total_depth(f, seminorm))
     value = on_grid(depths)
@@ -165,16 +158,16 @@ def refine(f: Integrand, seminorm: Seminorm) -> tuple[float, bool]:
         return value, False
 
     noise = f.rounding / f.amplitude
-    goal = max(_GOAL, noise)
+    goal = max(GOAL, noise)
     depths, unsettled = _settle_axes(on_grid, depths, goal / 4)
     error = 0.0
     if unsettled:
         value, error = _refine_axes(on_grid, depths, unsettled, goal)
-    return value, math.isfinite(value) and max(error, noise) <= _TOLERANCE
+    return value, math.isfinite(value) and max(error, noise) <= TOLERANCE
 
 
 def _fits(depths: Depths) -> bool:
-    return max(depths) <= _MAX_AXIS_DEPTH and sum(depths) <= _MAX_TOTAL_DEPTH
+    return max(depths) <= MAX_AXIS_DEPTH and sum(depths) <= MAX_TOTAL_DEPTH
 
 
 def _step(depths: Depths, axes: list[int], by: int) -> Depths:
@@ -191,9 +184,9 @@ def _pad(depths: Depths, total: int) -> Depths:
 def _first_total_depth(f: Integrand, seminorm: Seminorm) -> int:
     """Start fine enough to see local features, unless that magnifies rounding."""
     if f.is_constant or f.rounding == 0:
-        return _FIRST_TOTAL_DEPTH
+        return FIRST_TOTAL_DEPTH
     headroom = math.log2(1e-4 * (f.amplitude / f.rounding))
-    return min(_FIRST_TOTAL_DEPTH, int(2 * headroom / seminorm.order))
+    return min(FIRST_TOTAL_DEPTH, int(2 * headroom / seminorm.order))
 
 
 def _needed_depths(f: Integrand, seminorm: Seminorm) -> Depths | None:
@@ -209,7 +202,7 @@ def _needed_depths(f: Integrand, seminorm: Seminorm) -> Depths | None:
     depths = []
     for axis, (differences, _) in enumerate(probes):
         depth = _wave_depth(differences, floor)
-        if depth >= _MAX_AXIS_DEPTH:
+        if depth >= MAX_AXIS_DEPTH:
             return None
         edge_depth = _edge_depth(f, seminorm, anchors, axis, depth, floor)
         if edge_depth is None:
@@ -238,7 +231,7 @@ def _probe(f: Integrand, anchors: Floats, axis: int) -> tuple[Floats, float]:
 
     Also estimates how far `f` moves when that coordinate is rounded.
     """
-    differences = np.empty((_FINEST_PROBE_DEPTH + 1, len(anchors)))
+    differences = np.empty((FINEST_PROBE_DEPTH + 1, len(anchors)))
     slope_error = 0.0
     for depth in range(len(differences)):
         positions = _wrap(anchors[:, [axis]] + np.arange(-3, 4) / 2**depth)
@@ -288,7 +281,7 @@ def _edge_depth(
 
     line = np.arange(n_lines)
     left = np.zeros(n_lines)
-    bends = np.zeros(_FINEST_PROBE_DEPTH + 1)
+    bends = np.zeros(FINEST_PROBE_DEPTH + 1)
     steep_depth = 0
     for depth in range(len(bends)):
         width = 2.0**-depth
@@ -345,8 +338,8 @@ def _refine_axes(
         if not 0 < values[-1] < math.inf:
             continue
         limit, error = _extrapolate((np.array(values) / values[-1]) ** 2, goal)
-        is_cheap = sum(depths) < _CHEAP_DEPTH and _fits(_step(depths, axes, 1))
-        if error <= (goal if is_cheap else _TOLERANCE):
+        is_cheap = sum(depths) < CHEAP_DEPTH and _fits(_step(depths, axes, 1))
+        if error <= (goal if is_cheap else TOLERANCE):
             return values[-1] * math.sqrt(limit), error
     return values[-1], math.inf
 

@@ -153,7 +153,7 @@ class TestKnownValues:
 class TestEquivalence:
     @pytest.mark.parametrize(("d", "degree", "n"), [(1, 4, 9), (2, 1, 3)])
     def test_shift_average_matches_brute_force(self, d, degree, n, monkeypatch):
-        monkeypatch.setattr(_refinement, "_CHEAP_DEPTH", 0)
+        monkeypatch.setattr(_refinement, "CHEAP_DEPTH", 0)
         # The square is a trigonometric polynomial in the shift, of twice the degree,
         # so its mean over this grid of shifts is exact.
         f, _, _ = random_polynomial(np.random.default_rng(d), d, degree)
@@ -366,7 +366,7 @@ class TestInterface:
         assert 0 < min(lows) < max(highs) < 1
 
     def test_grids_stay_within_the_limit(self, monkeypatch):
-        monkeypatch.setattr(_refinement, "_MAX_TOTAL_DEPTH", 17)
+        monkeypatch.setattr(_refinement, "MAX_TOTAL_DEPTH", 17)
         sizes = []
 
         def growing_sum(values):
