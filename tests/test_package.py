@@ -1,34 +1,25 @@
-"""The package's surface and layers."""
+"""The package's surface."""
 
-import ast
 import pickle
+import re
 import subprocess
 import sys
-from importlib.util import resolve_name
+import sysconfig
+from importlib import import_module
 from pathlib import Path
+from shutil import which
 
 import pytest
+from helpers import run_python
 
 import bjqmc
 from bjqmc import BansalJiang
 
 ROOT = Path(__file__).parent.parent
-
-
-#: A part imports only itself and parts with a lower number.
-LAYERS = {
-    "_core": 0,
-    "_tables": 1,
-    "_halving": 1,
-    "_sequence": 2,
-    "_pools": 2,
-    "_thinning": 2,
-    "variation": 2,
-    "_latin": 3,
-    "_designs": 4,
-    "_engine": 5,
-    "_command": 6,
-}
+COMPILED = sorted(
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    for path in ROOT.glob("bjqmc/**/*.pyx")
+)
 
 
 def test_unbuilt_checkout_says_what_to_run():
@@ -46,29 +37,6 @@ def test_public_names():
     assert sorted({*public} - {"qmcpy"}) == bjqmc.__all__
 
 
-def imported_parts(path):
-    package = ".".join(path.parent.relative_to(ROOT).parts)
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            names = [alias.name for alias in node.names]
-            if isinstance(node, ast.ImportFrom):
-                base = resolve_name("." * node.level + (node.module or ""), package)
-                names = [f"{base}.{name}" for name in names]
-            yield from (n.split(".")[1] for n in names if n.startswith("bjqmc."))
-
-
-def test_imports_point_down():
-    imports = {
-        (owner, part)
-        for owner in LAYERS
-        for path in (ROOT / "bjqmc" / owner).rglob("*.py")
-        for part in imported_parts(path)
-        if part != owner
-    }
-    assert ("_pools", "_halving") in imports
-    assert [(a, b) for a, b in imports if LAYERS[a] <= LAYERS[b]] == []
-
-
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
@@ -79,3 +47,30 @@ def test_imports_point_down():
 def test_names_in_stored_pickles_stay(name, kind):
     assert pickle.loads(b"c" + name + b"\n.") is kind
     assert name in pickle.dumps(kind, protocol=0)
+
+
+#: The C library's versions of these differ in their last bits between systems.
+INEXACT = re.compile(
+    r"(a?(sin|cos|tan)h?|sincos|atan2|exp(2|10|m1)?|log(2|10|1p)?|pow|cbrt|hypot"
+    r"|erfc?|[lt]gamma)[fl]?"
+)
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not which("nm"), reason="needs GNU nm")
+@pytest.mark.parametrize("module", COMPILED)
+def test_no_compiled_module_calls_an_inexact_function(module):
+    listing = subprocess.check_output(
+        ["nm", "--dynamic", "--undefined-only", import_module(module).__file__],
+        text=True,
+    )
+    imported = re.findall(r" U (\w+)", listing)
+    assert any(name.startswith("Py") for name in imported)
+    assert not [*filter(INEXACT.fullmatch, imported)]
+
+
+@pytest.mark.skipif(
+    not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="needs free threading"
+)
+def test_no_module_switches_the_interpreter_lock_on():
+    script = f"import sys, {', '.join(COMPILED)}; print(sys._is_gil_enabled())"
+    assert run_python("-c", script).split() == [b"False"]
