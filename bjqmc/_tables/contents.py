@@ -61,9 +61,8 @@ def _check_column(table: Table, column: int, rows: Indices) -> Misreading | None
     if len(values) < MIN_ROWS and len(rows) < table.shape[0]:  # it is mostly empty
         rows = np.flatnonzero(~is_empty(table.cells(column, next(table.spans()))))
         if len(rows) > len(values):
-            values = plain_values(
-                given := table.piece(column, rows[:SAMPLE_ROWS]).objects()
-            )
+            given = table.piece(column, rows[:SAMPLE_ROWS]).objects()
+            values = plain_values(given)
     texts = [value for value in values if isinstance(value, str)]
     is_category = table.kinds[column] == "categories"
     if is_category and not texts:
@@ -73,10 +72,9 @@ def _check_column(table: Table, column: int, rows: Indices) -> Misreading | None
         return _MIXED if len({isinstance(x, date) for x in filled}) > 1 else None
     is_distinct = len({*texts}) > max(FEW_NUMBERS, MOSTLY_DISTINCT * len(texts))
     for kind, value in {type(x): x for x in given if is_distinct}.items():
-        is_label = (
-            issubclass(kind, str | Enum | PathLike) or kind.__module__ == "ipaddress"
-        )
-        if not is_label and isinstance(simplify(value, False), str):
+        if issubclass(kind, str | Enum | PathLike) or kind.__module__ == "ipaddress":
+            continue  # a usual label, though it too is read by its `str`
+        if isinstance(simplify(value, False), str):
             return _OBJECTS._replace(example=f"of type {kind.__name__}")
     name = str(table.names[column]) if table.names else ""
     sign = check_text(texts, name, partial(_non_digits, table, column))

@@ -96,10 +96,7 @@ class _Arguments:
                 sign
                 for sign in signs
                 if (j := sign.column) is None
-                or (
-                    given[own][j] > (1 if sign.is_minor else 0)
-                    and names[j] not in labels
-                )
+                or (given[own][j] > int(sign.is_minor) and names[j] not in labels)
             ]
             report(signs, "samples", names)
 

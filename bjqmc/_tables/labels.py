@@ -7,16 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.types import Floats, Indices
-from . import chunks
+from . import constants
 from .cells import read_array
-from .constants import (
-    FEW_LABELS,
-    FEW_NUMBERS,
-    MIN_ROWS,
-    MIN_STRATUM,
-    MOSTLY_ALONE,
-    SAMPLE_LABELS,
-)
 from .hashing import factorize
 from .misreadings import Misreading, plain_values, report, sample_rows
 from .table import Table
@@ -28,7 +20,7 @@ Codes: TypeAlias = NDArray[np.signedinteger[Any]]
 def _yes_or_no(table: Table) -> NDArray[np.int8] | None:
     """Return the table if it holds only 0 and 1."""
     flags = np.empty(table.shape, np.int8)
-    step = max(1, min(chunks.CHUNK_ROWS, chunks.CHUNK_VALUES // table.shape[1]))
+    step = max(1, min(constants.CHUNK_ROWS, constants.CHUNK_VALUES // table.shape[1]))
     for start in range(0, len(flags), step):
         cells = table.read(start, min(start + step, len(flags)))
         flags[start : start + step] = yes = cells == 1
@@ -40,11 +32,10 @@ def _yes_or_no(table: Table) -> NDArray[np.int8] | None:
 def _check_strata(distinct: Floats, counts: Indices) -> Iterator[Misreading]:
     """Find labels that are measurements, or as good as all different."""
     numbers, n_rows = distinct[np.isfinite(distinct)], counts.sum()
-    most = max(FEW_NUMBERS, n_rows / MIN_STRATUM)
+    most = max(constants.FEW_NUMBERS, n_rows / constants.MIN_STRATUM)
     is_measured = len(numbers) > most and (numbers % 1).any()
-    if is_measured or (
-        n_rows >= MIN_ROWS and (counts == 1).sum() > MOSTLY_ALONE * n_rows
-    ):
+    is_spread = (counts == 1).sum() > constants.MOSTLY_ALONE * n_rows
+    if is_measured or (is_spread and n_rows >= constants.MIN_ROWS):
         yield Misreading(
             "has too many distinct values to form classes, so it does next to nothing",
             "To match the mean of a number, pass it as `balance`. To give each range "
@@ -60,7 +51,7 @@ def _check_groups(
     marks: list[Any] = [None, *MISSING_MARKS]
     if all(isinstance(x, str) and x.isupper() and len(x) < 5 for x in labels):
         marks.remove("NA")  # Namibia, or North America
-    is_largest = len(counts) > MIN_ROWS and distinct[counts.argmax()] == -1
+    is_largest = len(counts) > constants.MIN_ROWS and distinct[counts.argmax()] == -1
     if is_largest and (distinct < 0).sum() == 1 and counts.max() > 2 * counts.mean():
         marks.append(-1)  # what `pd.factorize` makes of a missing label
     cells = read_array(np.array(marks, object))
@@ -78,7 +69,7 @@ def _report(table: Table, column: int, distinct: Floats, codes: Indices) -> None
     labels, counts = [], np.bincount(codes)
     if table.may_hold_text(column):
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-        rows = firsts[sample_rows(len(firsts), SAMPLE_LABELS)]
+        rows = firsts[sample_rows(len(firsts), constants.SAMPLE_LABELS)]
         labels = plain_values(table.piece(column, rows).objects())
     if table.name == "groups":
         signs = [*_check_groups(distinct, counts, labels), check_spelling(labels)]
@@ -96,7 +87,7 @@ def _codes(table: Table) -> Codes:
     for column in range(table.shape[1]):
         table.used = [column]
         cells = table.read(0, len(codes))[:, 0]
-        for most in (min(FEW_LABELS, len(cells)), len(cells)):
+        for most in (min(constants.FEW_LABELS, len(cells)), len(cells)):
             numbers, distinct = factorize(cells, most)
             if len(distinct) < most:
                 break

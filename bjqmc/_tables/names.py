@@ -42,11 +42,8 @@ def find_names(adapter: Adapter, samples: Adapter, n_rows: int) -> list[Any]:
 
     A list with an entry for each of the `n_rows` rows is taken as values.
     """
-    given, argument, is_list = (
-        adapter.data,
-        adapter.name,
-        adapter.may_list_names(n_rows),
-    )
+    given, argument = adapter.data, adapter.name
+    is_list = adapter.may_list_names(n_rows)
     if not (is_list or _is_name(given)):
         return []
     known = samples.names()
@@ -115,9 +112,8 @@ def column_weights(given: Any, tables: Tables) -> tuple[Floats, Floats]:
         given, is_vector = loaded.data, getattr(loaded.data, "ndim", 0) == 1
         if is_vector and (index := loaded.indexes().get("axis_weights")):
             labels, firsts = [*index.labels], np.unique(sources, return_index=True)[1]
-            units = (
-                firsts if len(labels) == is_data[firsts].sum() else range(len(names))
-            )
+            is_each = len(labels) != is_data[firsts].sum()
+            units = range(len(names)) if is_each else firsts
             shown = [names[j] for j in units if is_data[j] or names[j] in labels]
             has_names = any(table.names for table in tables)
             given = _match(labels, np.asarray(given), shown, has_names)

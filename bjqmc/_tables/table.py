@@ -48,7 +48,8 @@ class AnyTable:
         self.shape = (n_rows, len(self.sources))
         self.names = found.names and [found.names[j] for j in self.sources]
         self.is_index = [j in found.index_columns for j in self.sources]
-        self.kinds = [types[j].kind for j in self.sources]
+        kinds = [column.kind for column in types]
+        self.kinds = [kinds[j] for j in self.sources]
         self.used: Sequence[int] = range(self.shape[1])
 
 
@@ -170,50 +171,48 @@ class Table(AnyTable):
             place += f", column {self.sources[column]}"
         if self.names:
             place += f" ({self.names[column]!r})"
-        otherwise = "."
-        if self.name == "samples":
-            otherwise = ", or give the column 0 in `axis_weights`."
-        rule, remedy = self._explain(cell, value, otherwise)
-        if np.isinf(cell[0]) and (shape := self.cell_shapes[self.sources[column]]):
-            rule = f"have the shape {shape} and finite entries throughout this column"
-            remedy = f"Pad or drop such rows{otherwise}"
+        shape = self.cell_shapes[self.sources[column]]
+        rule, remedy = self._explain(cell, value, shape)
+        is_samples = self.name == "samples"
+        ending = ", or give the column 0 in `axis_weights`." if is_samples else "."
+        remedy += "" if remedy.endswith(".") else ending
         raise ValueError(
             f"`{self.name}` must {rule}, but {place} is {shown(value)}. {remedy}"
         )
 
-    def _explain(self, cell: Floats, value: Any, otherwise: str) -> tuple[str, str]:
-        """Return the rule that a bad cell breaks, and a remedy."""
+    def _explain(self, cell: Floats, value: Any, shape: Shape) -> tuple[str, str]:
+        """Return the rule that a bad cell breaks, and a remedy.
+
+        A remedy that has no full stop leaves room for another.
+        """
+        if np.isinf(cell[0]) and shape:
+            rule = f"have the shape {shape} and finite entries throughout this column"
+            return rule, "Pad or drop such rows"
         if self.rule == "weights" and cell[0] < 0:
             return "not be negative", _LOGS
         if np.isinf(cell[0]):
             if not isinstance(value, Real) and not hasattr(value, "is_finite"):
-                kinds = "real numbers"
-                if self.rule in ("cells", "labels"):
-                    kinds += ", text or dates"
-                remedy = f"Give each of its parts a column of its own{otherwise}"
-                return f"hold single {kinds}", remedy
+                others = ", text or dates" if self.rule in ("cells", "labels") else ""
+                rule = f"hold single real numbers{others}"
+                return rule, "Give each of its parts a column of its own"
             if self.rule == "weights":
                 return "be finite", _LOGS
             if value not in (np.inf, -np.inf):
-                return "fit in double precision", f"Rescale the column{otherwise}"
-            return "be finite", f"Clip such values or drop their rows{otherwise}"
+                return "fit in double precision", "Rescale the column"
+            return "be finite", "Clip such values or drop their rows"
+        if self.rule == "cells" and is_empty(cell)[0]:
+            return "be finite and not missing in a plain array or list", (
+                "To balance empty cells, pass a data frame or "
+                "`np.ma.masked_invalid(samples)`. Or drop their rows"
+            )
         if self.rule == "cells":
-            if is_empty(cell)[0]:
-                return "be finite and not missing in a plain array or list", (
-                    "To balance empty cells, pass a data frame or "
-                    f"`np.ma.masked_invalid(samples)`. Or drop their rows{otherwise}"
-                )
-            return "not mix text and numbers in a plain array or list", (
-                f"Pass a data frame, whose columns have their own types{otherwise}"
-            )
+            rule = "not mix text and numbers in a plain array or list"
+            return rule, "Pass a data frame, whose columns have their own types"
+        rule = "hold only real numbers, with no text and none missing"
         if self.name == "samples":
-            remedy = (
-                f"Use the default method, which takes text and empty cells{otherwise}"
-            )
-        elif not is_empty(cell)[0]:
-            remedy = "Convert the text to numbers."
-        elif self.rule == "weights":
-            remedy = "A weight of 0 leaves a row out."
-        else:
-            remedy = "Fill such cells, or drop their rows."
-        return "hold only real numbers, with no text and none missing", remedy
+            return rule, "Use the default method, which takes text and empty cells"
+        if not is_empty(cell)[0]:
+            return rule, "Convert the text to numbers."
+        if self.rule == "weights":
+            return rule, "A weight of 0 leaves a row out."
+        return rule, "Fill such cells, or drop their rows."

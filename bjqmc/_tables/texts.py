@@ -12,14 +12,8 @@ from unicodedata import category, decomposition, normalize
 
 import numpy as np
 
-from .constants import (
-    FEW_NUMBERS,
-    FEW_TEXTS,
-    MAX_TEXT,
-    MIN_FITTING,
-    UNEVEN,
-    UNEVEN_NOISE,
-)
+from . import constants
+from .constants import FEW_TEXTS, MAX_TEXT, MIN_FITTING
 from .misreadings import Misreading, shown
 
 #: What people and programs write for a missing value.
@@ -168,7 +162,8 @@ def _are_measurements(counts: Counter[str]) -> bool:
     values = np.sort([*map(float, counts.elements())])
     even = np.linspace(values[0], values[-1] + 1, len(values))
     distance = abs(values - even).max() / (even[-1] - even[0])
-    return bool(distance > UNEVEN + UNEVEN_NOISE / np.sqrt(len(values)))
+    noise = constants.UNEVEN_NOISE / np.sqrt(len(values))
+    return bool(distance > constants.UNEVEN + noise)
 
 
 def _like(sign: Misreading, text: str, is_minor: bool, odd: Any = ()) -> Misreading:
@@ -244,7 +239,7 @@ def check_spelling(labels: Iterable[Any]) -> Misreading | None:
     """Find two labels that look alike, as "a" and "a " do, or 7 and "7"."""
     seen: dict[str, Any] = {}
     for label in (distinct := dict.fromkeys(labels)):
-        for look in _looks(label, len(distinct) <= FEW_NUMBERS):
+        for look in _looks(label, len(distinct) <= constants.FEW_NUMBERS):
             if look and (first := seen.setdefault(look, label)) != label:
                 return _SPELLINGS._replace(example=f"{first!a} and {label!a}")
     return None

@@ -133,6 +133,18 @@ def test_a_frame_that_only_imitates_pandas(rng):
     assert_array_equal(thin(Imitation(), 9, **options), thin(frame, 9, **options))
 
 
+def test_astropy_keeps_its_masks(rng):
+    """Stand-ins with the same names and attributes take the place of its classes."""
+    x = np.ma.masked_less(rng.random(90), 0.2)
+    masked = type("Masked", (), {"__module__": "astropy.utils.masked.core"})()
+    masked.unmasked, masked.mask = x.data, x.mask
+    table = type("Table", (), {"__module__": "astropy.table.table"})()
+    table.columns = {"x": masked}
+    for form in (masked, table):
+        assert_array_equal(thin(form, 9, rng=0), thin(x, 9, rng=0))
+    assert not np.array_equal(thin(x, 9, rng=0), thin(x.data, 9, rng=0))
+
+
 @pytest.mark.parametrize(
     "convert", [pa.array, lambda v: pd.array(v, "string[pyarrow]")]
 )

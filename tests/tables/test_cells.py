@@ -191,6 +191,7 @@ def test_rare_objects():
     numbers = [Fraction(1, 4), np.float32(2), np.int8(3), np.True_, np.array(7)]
     assert cells({"x": np.array(numbers, object)}).tolist() == [0.25, 2, 3, 1, 7]
     empties = [pd.NA, pd.NaT, -np.nan, Decimal("NaN"), np.datetime64("NaT", "s"), None]
+    empties.append(np.ma.array(1.0, mask=True))
     assert is_empty(cells(pd.Series(empties, dtype=object))).all()
     key = uuid.UUID(int=1)  # Arrow and Polars hold its bytes
     assert cells(pd.Series([key])).tobytes() == cells(pa.array([key.bytes])).tobytes()

@@ -2,6 +2,7 @@
 
 import dask
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
@@ -143,6 +144,20 @@ def test_coordinates_that_differ(posterior, one_draw):
     square = xr.DataArray(np.eye(4), dims=("a", "b"))
     with pytest.warns(InputWarning, match="`balance` lies along 'b'.*along 'a'"):
         thin(square, 2, balance=square.sum("a"))
+
+
+def test_a_flat_index_says_nothing_about_chains(posterior):
+    weights = pd.Series(np.arange(200) == 57, index=np.arange(200)[::-1])
+    assert thin(posterior, 1, sample_weight=weights).tolist() == [57]
+    with pytest.warns(InputWarning, match="indexes of `balance` and `samples`"):
+        thin(posterior, 1, balance=posterior.mu.to_series()[::-1])
+
+
+def test_a_variable_with_one_value_for_each_chain(posterior):
+    steps = np.array([0.3, 0.1, 0.4, 0.2])
+    rows = np.column_stack([matrix(posterior), steps.repeat(50)])
+    found = thin(posterior.assign(step=("chain", steps)), 20, rng=0)
+    assert_array_equal(found, thin(rows, 20, rng=0))
 
 
 def test_labels_in_a_lazy_tree(posterior):

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
+import dask
 import numpy as np
 
 from ..columns import TEXT_KINDS, Shape
@@ -14,7 +15,7 @@ from ..misreadings import Misreading
 from ..table import LazyTable, Rule, Table, Tables
 from . import adapt
 from .base import Adapter
-from .dask_chunks import DaskChunks, import_dask
+from .dask_chunks import DaskChunks
 from .dask_order import is_sorted, reject_shuffle, shuffling_steps
 from .indexes import RowLabels, join_labels
 from .numpy import ArrayColumn, Matrix, check_shape
@@ -25,53 +26,44 @@ class _Preview(NamedTuple):
 
     shape: Shape
     is_sorted: bool
-    labels: RowLabels | None = None
-    counts_from_zero: bool = False  # whether those are 0, 1, 2, ...
+    labels: RowLabels | None
+    counts_from_zero: bool  # whether those are 0, 1, 2, ...
     cell_shapes: Sequence[Shape] = ()
     misreadings: Sequence[Misreading] = ()
 
 
-def _preview(
-    block: Any, name: str, rule: Rule, steps: frozenset[str], is_whole: bool
-) -> _Preview:
+def _preview(name: str, rule: Rule, steps: Any, is_whole: bool, block: Any) -> _Preview:
     """Look at a block, which `is_whole` if it has all the columns."""
-    found, adapter = (
-        _Preview(np.shape(block), is_sorted(block, steps)),
-        adapt(block, name),
-    )
-    if own := adapter.indexes().get(name):
-        count, index = own.length, own.labels
-        counts = index.dtype.kind == "i" and bool((index == np.arange(count)).all())
-        labels = RowLabels(count, known_hash=own.hash())
-        found = found._replace(labels=labels, counts_from_zero=counts)
-    if not is_whole or len(found.shape) not in (1, 2) or found.shape[1:] == (0,):
+    adapter, shape, counts = adapt(block, name), np.shape(block), False
+    if labels := adapter.indexes().get(name):
+        index, labels = labels.labels, join_labels([labels])
+        counts = index.dtype.kind == "i" and (index == np.arange(len(index))).all()
+    found = _Preview(shape, is_sorted(block, steps), labels, counts)
+    if not is_whole or len(shape) not in (1, 2) or shape[1:] == (0,):
         return found
     table = Table(adapter.columns(), name, rule)
     signs = [*check_layout(table), *check_contents(table)] if rule == "cells" else []
     return found._replace(cell_shapes=table.cell_shapes, misreadings=signs)
 
 
-def _open(
-    *blocks: Any, shapes: list[Shape], names: Any, used: Sequence[int], **options: Any
-) -> Table:
-    """Return the blocks that hold the same rows as one `Table`, with `options`."""
-    name = options["name"]
+def _open(form: tuple[Any, ...], first: int, shapes: Any, *blocks: Any) -> Table:
+    """Return the blocks that hold the same rows, from row `first`, as one table."""
+    name, rule, names, cell_shapes, used = form
     for block, shape in zip(blocks, shapes, strict=True):
         if np.shape(block) != shape:
             raise ValueError(
-                f"The chunk of `{name}` at row {options['first_row']} has shape "
-                f"{np.shape(block)}, but Dask expects {shape}. Give `map_blocks` or "
-                "`from_delayed` the true shapes, or NaN for unknown lengths, and "
-                "`persist` whatever changes each time it is computed."
+                f"The chunk of `{name}` at row {first} has shape {np.shape(block)}, "
+                f"but Dask expects {shape}. Give `map_blocks` or `from_delayed` the "
+                "true shapes, or NaN for unknown lengths, and `persist` whatever "
+                "changes each time it is computed."
             )
-    data = blocks[0]
-    if len(blocks) > 1:
-        is_masked = any(map(np.ma.isMaskedArray, blocks))
-        data = (np.ma.hstack if is_masked else np.hstack)(blocks)
+    join: Any = np.ma.hstack if any(map(np.ma.isMaskedArray, blocks)) else np.hstack
+    data = join(blocks) if len(blocks) > 1 else blocks[0]
     if names is None:
-        table = Table(adapt(data, name).columns(), **options)
+        columns = adapt(data, name).columns()
     else:
-        table = Table(Matrix([ArrayColumn(data)], names), **options)
+        columns = Matrix([ArrayColumn(data)], names)
+    table = Table(columns, name, rule, first, cell_shapes)
     table.used = used
     return table
 
@@ -98,7 +90,7 @@ class DaskTable(LazyTable):
         # Optimised apart, arguments that stem from one array would each compute it.
         previews = [table._split(optimize=len(tables) == 1) for table in tables]
         if any(previews):
-            previews = import_dask().compute(*previews)
+            previews = dask.compute(*previews)
         for table, found in zip(tables, previews, strict=True):
             table._describe(found)
         # Arguments are cut from one frame, and only the samples may show its order.
@@ -121,14 +113,8 @@ class DaskTable(LazyTable):
             types = adapt(np.empty(0, self._data.dtype), self.name).columns().types()
             if not (is_whole and any(column.kind in TEXT_KINDS for column in types)):
                 return []
-        look = partial(
-            _preview,
-            name=self.name,
-            rule=self.rule,
-            steps=self._steps,
-            is_whole=is_whole,
-        )
-        lazy = import_dask().delayed(look, pure=False)
+        look = partial(_preview, self.name, self.rule, self._steps, is_whole)
+        lazy = dask.delayed(look, pure=False)
         return [[*map(lazy, blocks)] for blocks in self._blocks]
 
     def _describe(self, found: list[list[_Preview]]) -> None:
@@ -139,9 +125,8 @@ class DaskTable(LazyTable):
                 self._sizes[axis] = tuple(preview.shape[axis] for preview in along)
         self.edges = [0, *accumulate(map(int, self._sizes[0]))]
         labels = [preview.labels for preview in previews if preview.labels]
-        if len(labels) == 1 or (
-            labels and not all(p.counts_from_zero for p in previews)
-        ):
+        is_renumbered = len(labels) > 1 and all(p.counts_from_zero for p in previews)
+        if labels and not is_renumbered:
             self.labels = join_labels(labels)
 
         sample = self._data._meta
@@ -150,9 +135,8 @@ class DaskTable(LazyTable):
         columns = adapt(sample, self.name).columns()
         # A partition in which a column of vectors is empty cannot tell their shape.
         shapes = [*map(max, zip(*(p.cell_shapes for p in previews), strict=False))]
-        self._outline(
-            columns, self.edges[-1], shapes * (len(shapes) == len(columns.types()))
-        )
+        is_known = len(shapes) == len(columns.types())
+        self._outline(columns, self.edges[-1], shapes if is_known else ())
         self.names = self._names or self.names
 
     def misreadings(self) -> list[Misreading]:
@@ -168,15 +152,11 @@ class DaskTable(LazyTable):
     def lazy_chunks(self) -> list[Any]:
         """Return a lazy `Table` for each chunk of rows."""
         widths = [(w,) for w in self._sizes[1]] if len(self._sizes) > 1 else [()]
-        opened = partial(_open, name=self.name, rule=self.rule, names=self._names)
-        opened = partial(opened, used=self.used, cell_shapes=self.cell_shapes)
+        form = self.name, self.rule, self._names, self.cell_shapes, self.used
         chunks = []
-        for blocks, (start, stop) in zip(
-            self._blocks, pairwise(self.edges), strict=True
-        ):
-            shapes = [(stop - start, *width) for width in widths]
-            task = partial(opened, shapes=shapes, first_row=start)
-            chunks.append(import_dask().delayed(task, pure=False)(*blocks))
+        for blocks, (low, high) in zip(self._blocks, pairwise(self.edges), strict=True):
+            task = partial(_open, form, low, [(high - low, *w) for w in widths])
+            chunks.append(dask.delayed(task, pure=False)(*blocks))
         return chunks
 
 

@@ -1,4 +1,7 @@
-"""Folds over Dask's chunks, each of which is read where it lives."""
+"""Folds over Dask's chunks, each of which is read where it lives.
+
+Checksums show whether a second pass has given the same rows as the first.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -7,32 +10,17 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
+from dask import delayed
 
 from ..._core.extras import import_extra
 from ..._core.jobs import Job, progress_bar_class
 from ..._core.types import Floats
 from ..chunks import Arrays, Block, Chunks, Merge, Result, Start, fold
-from ..constants import COMPARED_ROWS, MAX_COMPARED_STEP
+from ..constants import COMPARED_ROWS, MAX_COMPARED_STEP, PASS_TOLERANCE
 from ..table import AnyTable, LazyTable, Table, Tables
-from .dask_order import checksums, compare_checksums
+from .dask_order import PERSIST
 
-
-def import_dask() -> Any:
-    return import_extra("dask", "dask", "Thinning a Dask collection")
-
-
-class _Window:
-    """Some rows of a table that is not Dask's. Only they are sent to a worker."""
-
-    def __init__(self, table: Table, start: int, stop: int) -> None:
-        self._table, self._start, self._stop = table, start, stop
-
-    def read(self, start: int, stop: int) -> Floats:
-        return self._table.read(self._start + start, self._start + stop)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        rows = self._table.cut(self._start, self._stop)
-        return _Window, (rows, 0, rows.shape[0])
+_HUGE = 1e100  # its square is finite
 
 
 class _Stack:
@@ -43,28 +31,60 @@ class _Stack:
         self._edges = [*accumulate((t.shape[0] for t in tables), initial=first)]
 
     def read(self, start: int, stop: int) -> Floats:
+        ends = zip(self._tables, pairwise(self._edges), strict=True)
         parts = [
             table.read(max(start, low) - low, min(stop, high) - low)
-            for table, (low, high) in zip(
-                self._tables, pairwise(self._edges), strict=True
-            )
+            for table, (low, high) in ends
             if max(start, low) < min(stop, high)
         ]
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _readers(table: Any, spans: Sequence[range]) -> list[Any]:
+class _Window(_Stack):
+    """Some rows of a table that is not Dask's. Only they are sent to a worker."""
+
+    def __init__(self, table: Table, span: range) -> None:
+        super().__init__(-span.start, table)
+        self._span = span
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Stack, (0, self._tables[0].cut(self._span.start, self._span.stop))
+
+
+def _readers(given: Any, spans: Sequence[range]) -> list[Any]:
     """Return a lazy reader of each span of rows."""
-    if isinstance(table, Table):
-        return [_Window(table, span.start, span.stop) for span in spans]
+    if not isinstance(given, LazyTable):
+        return [given and _Window(given, span) for span in spans]
+    table: Any = given
     chunks, edges, readers = table.lazy_chunks(), table.edges, []
-    stack = import_dask().delayed(_Stack)
+    stack = delayed(_Stack)
     for span in spans:
         # Chunks said to be empty are included, so that they too are checked.
         first = min(bisect_left(edges, span.start), bisect_right(edges, span.start) - 1)
         stop = len(chunks) if span.stop == edges[-1] else bisect_left(edges, span.stop)
         readers.append(stack(edges[first] - span.start, *chunks[first:stop]))
     return readers
+
+
+def _checksums(block: Block, step: int) -> Floats:
+    """Return two sums for the weights and for each column, which add up over blocks.
+
+    The first depends on the order of the rows, and the second gives its scale. They
+    take the rows whose positions are multiples of `step`.
+    """
+    taken = slice(-block.span.start % step, None, step)
+    span = block.span[taken]
+    rows = np.arange(span.start, span.stop, step, dtype=np.uint64)
+    mixed = (rows + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
+    factors = mixed.view(np.int64) / 2.0**63
+    cells = np.column_stack([block.weights[taken], block.values[taken]])
+    payloads = (cells.view(np.uint64) & np.uint64(2**32 - 1)) / 2.0**32
+    cells = np.where(np.isnan(cells), payloads, cells.clip(-_HUGE, _HUGE))
+    with np.errstate(under="ignore"):
+        return np.array(
+            [np.einsum("i,ij", factors, cells), np.square(cells).sum(axis=0)]
+        )
 
 
 class _Steps:
@@ -82,7 +102,7 @@ class _Steps:
         return self._join(parts, Job()) if len(parts) > 1 else parts[0]
 
     def _begin(self, block: Block, job: Job) -> tuple[Any, Floats]:
-        return self._start(block, job), checksums(block, self._step)
+        return self._start(block, job), _checksums(block, self._step)
 
     def _join(self, parts: Sequence[Any], job: Job) -> tuple[Any, Floats]:
         results, sums = zip(*parts, strict=True)
@@ -92,7 +112,7 @@ class _Steps:
 class DaskChunks:
     """`Chunks` of which some are Dask's. Rows are cut as in the first of those.
 
-    Each pass must give the `sums` of the one before, which are its `checksums`.
+    Each pass must give the `sums` of the one before, which are its checksums.
     """
 
     def __init__(
@@ -104,16 +124,12 @@ class DaskChunks:
             range(*ends) for ends in pairwise(lead.edges) if ends[0] < ends[1]
         ]
         self._width = width
-        self._readers = [
-            [None] * len(self._spans) if table is None else _readers(table, self._spans)
-            for table in [weights, *columns]
-        ]
+        self._readers = [_readers(table, self._spans) for table in [weights, *columns]]
 
     def fold(
         self, start: Start[Result], merge: Merge[Result], job: Job, per_row: Arrays = ()
     ) -> Result:
         """Compute each chunk once. Tasks are pure, so any can run again."""
-        delayed = import_dask().delayed
         steps = _Steps(start, merge, self._width, self._spans[-1].stop)
         steps = delayed(steps, traverse=False)
         begin, join = delayed(_Steps.start), delayed(_Steps.merge)
@@ -131,7 +147,13 @@ class DaskChunks:
             result: Result
             result, sums = root.compute()
         if self.sums is not None:
-            compare_checksums(self.sums, sums)
+            limits = PASS_TOLERANCE * np.sqrt(self.sums[1] + sums[1]) + 1 / _HUGE
+            if (abs(self.sums[0] - sums[0]) > limits).any():
+                raise ValueError(
+                    "Dask gave different rows, or another order of them, when it "
+                    "computed `samples` and the other arguments a second time. "
+                    + PERSIST
+                )
         self.sums = sums
         return result
 

@@ -1,27 +1,17 @@
-"""Finds Dask collections whose rows change from one computation to the next.
-
-A position means nothing in them. The known cause is seen in the graph, and any other
-by comparing two passes.
-"""
+"""Finds the Dask shuffles after which a row's position means nothing."""
 
 import re
 from collections import defaultdict
 from typing import Any
 
-import numpy as np
-
-from ..._core.types import Floats
 from ..._core.warnings import warn
-from ..chunks import Block
-from ..constants import PASS_TOLERANCE
 
-_REMEDY = (
+PERSIST = (
     "Call `.persist()` on the collection first, take all the arguments from the "
     "result, and use the positions on that result."
 )
 #: Steps after which shuffled rows may have a fixed order again.
 _REORDERING = re.compile("SortValues|MapPartitions|ResetIndex|Group|Aggregat|Reduc")
-_HUGE = 1e100  # its square is finite
 
 
 def _steps_since_shuffle(last: Any) -> frozenset[str]:
@@ -80,35 +70,5 @@ def reject_shuffle(name: str, steps: frozenset[str]) -> None:
         "`sort_values`, after which the order of its rows"
     )
     if not any(map(_REORDERING.search, steps)):
-        raise ValueError(f"{cause} changes each time it is computed. {_REMEDY}")
-    warn(f"{cause} may change each time it is computed. {_REMEDY}")
-
-
-def checksums(block: Block, step: int) -> Floats:
-    """Return two sums for the weights and for each column, which add up over blocks.
-
-    The first depends on the order of the rows, and the second gives its scale. They
-    take the rows whose positions are multiples of `step`.
-    """
-    taken = slice(-block.span.start % step, None, step)
-    span = block.span[taken]
-    rows = np.arange(span.start, span.stop, step, dtype=np.uint64)
-    mixed = (rows + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
-    factors = mixed.view(np.int64) / 2.0**63
-    cells = np.column_stack([block.weights[taken], block.values[taken]])
-    payloads = (cells.view(np.uint64) & np.uint64(2**32 - 1)) / 2.0**32
-    cells = np.where(np.isnan(cells), payloads, cells.clip(-_HUGE, _HUGE))
-    with np.errstate(under="ignore"):
-        return np.array(
-            [np.einsum("i,ij", factors, cells), np.square(cells).sum(axis=0)]
-        )
-
-
-def compare_checksums(first: Floats, second: Floats) -> None:
-    limits = PASS_TOLERANCE * np.sqrt(first[1] + second[1]) + 1 / _HUGE
-    if (abs(first[0] - second[0]) > limits).any():
-        raise ValueError(
-            "Dask gave different rows, or another order of them, when it computed "
-            f"`samples` and the other arguments a second time. {_REMEDY}"
-        )
+        raise ValueError(f"{cause} changes each time it is computed. {PERSIST}")
+    warn(f"{cause} may change each time it is computed. {PERSIST}")

@@ -17,9 +17,9 @@ _TEXTS = (pl.String, pl.Binary, pl.Categorical, pl.Enum)
 
 
 def _storage(series: Any) -> Any:
-    if not isinstance(series.dtype, getattr(pl, "BaseExtension", ())):
+    if not hasattr(kind := series.dtype, "ext_name"):
         return series
-    is_flag = series.dtype.ext_name() == "arrow.bool8"  # in which all but 0 is true
+    is_flag = kind.ext_name() == "arrow.bool8"  # in which all but 0 is true
     return series.ext.storage() != 0 if is_flag else series.ext.storage()
 
 

@@ -13,7 +13,6 @@ from ..._core.warnings import warn
 from ..columns import Shape
 from ..misreadings import listed
 from ..table import Rule, Table, Tables
-from . import adapt, dask
 from .base import Adapter
 from .indexes import RowLabels, compare_indexes
 from .numpy import Matrix, check_shape
@@ -197,8 +196,10 @@ class Labelled(Adapter):
             if is_single and len(others) == 1 and others.keys() <= {*array.indexes}:
                 names = [*array.indexes[next(iter(others))]]
             draws = _Draws(variable, dims)
-            if variable.chunks and isinstance(adapt(variable.data, ""), dask.Array):
-                tables.append(dask.DaskTable(draws.lazy(), self.name, rule, names))
+            if variable.chunks and hasattr(type(variable.data), "to_delayed"):
+                from .dask import DaskTable  # Dask may not be installed otherwise
+
+                tables.append(DaskTable(draws.lazy(), self.name, rule, names))
             else:
                 tables.append(Table(Matrix([draws], names), self.name, rule))
         if not tables:
