@@ -3,6 +3,7 @@
 import copy
 import pickle
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,14 @@ DATA = Path(__file__).parent / "data"
 def test_results_do_not_depend_on_cpu_or_workers(name, workers):
     call, expected = PINNED[name]
     assert digest(call(workers)) == expected
+
+
+def test_calls_that_run_at_once_do_not_disturb_each_other():
+    """Each call meets itself, so the two also share their input and any cache."""
+    names = sorted([*PINNED] * 2)
+    with ThreadPoolExecutor(4) as pool:
+        found = [*pool.map(lambda name: digest(PINNED[name][0](2)), names)]
+    assert found == [PINNED[name][1] for name in names]
 
 
 def assert_whole(engine, options):

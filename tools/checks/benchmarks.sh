@@ -1,0 +1,12 @@
+# Every benchmark, in its quick mode
+environment "$OLDEST" ".[bench]"
+
+failed=()
+for benchmark in $(grep -l __main__ benchmarks/*.py); do
+    echo "== $benchmark"
+    "$bin/python" "$benchmark" --quick --plots "$scratch/plots" || failed+=("$benchmark")
+done
+if ((${#failed[@]})); then
+    echo "Failed: ${failed[*]}" >&2
+    exit 1
+fi

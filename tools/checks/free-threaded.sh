@@ -1,0 +1,30 @@
+# The tests on a Python that has no global interpreter lock
+#
+# Needs micromamba. A module that switches the lock on gives a warning, which fails them.
+conda "$scratch/conda" linux-64 python-freethreading
+
+# Polars has no build for this Python. A stand-in skips the tests that touch it.
+echo polars >"$scratch/excluded"
+environment "$scratch/conda/bin/python" ".[test]" --excludes "$scratch/excluded"
+cat >"$scratch/no_polars.py" <<PYTHON
+import sys
+
+import pytest
+
+
+class Missing:
+    def __getattr__(self, name):
+        if name.startswith(("_", "pytest")):
+            raise AttributeError(name)
+        pytest.skip("needs Polars", allow_module_level=True)
+
+
+sys.modules["polars"] = Missing()
+
+
+def pytest_collection_finish():
+    del sys.modules["polars"]  # or libraries would take it for the real one
+PYTHON
+
+"$bin/python" -VV
+PYTHONPATH=$scratch "$bin/python" -m pytest -q -p no_polars "$@"
