@@ -134,6 +134,8 @@ def _seconds(times: NDArray[Any]) -> Floats:
 
 def read_array(array: NDArray[Any], exact: bool = False) -> Floats:
     """Return the cells of a plain array. They may be a view of it."""
+    if array.dtype == np.float64 and not np.isnan(array).any():
+        return array  # the commonest case
     kind = array.dtype.kind
     if kind in "OSTU":
         objects = array.ravel().tolist()

@@ -56,3 +56,7 @@ MOSTLY_ALONE, MIN_STRATUM = 0.75, 4
 PASS_TOLERANCE = 1e-6
 #: They are compared on this many rows, or on every 61st if that is more.
 COMPARED_ROWS, MAX_COMPARED_STEP = 2**12, 61
+#: Their checksums clip cells to this size, whose square is finite.
+CHECKSUM_LIMIT = 1e100
+#: 2**64 over the golden ratio, which mixes the bits of checksums and of hashed indexes.
+HASH_FACTOR = 0x9E3779B97F4A7C15

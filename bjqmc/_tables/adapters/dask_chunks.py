@@ -15,12 +15,10 @@ from dask import delayed
 from ..._core.extras import import_extra
 from ..._core.jobs import Job, progress_bar_class
 from ..._core.types import Floats
+from .. import constants
 from ..chunks import Arrays, Block, Chunks, Merge, Result, Start, fold
-from ..constants import COMPARED_ROWS, MAX_COMPARED_STEP, PASS_TOLERANCE
 from ..table import AnyTable, LazyTable, Table, Tables
 from .dask_order import PERSIST
-
-_HUGE = 1e100  # its square is finite
 
 
 class _Stack:
@@ -75,12 +73,13 @@ def _checksums(block: Block, step: int) -> Floats:
     taken = slice(-block.span.start % step, None, step)
     span = block.span[taken]
     rows = np.arange(span.start, span.stop, step, dtype=np.uint64)
-    mixed = (rows + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
+    factor, limit = np.uint64(constants.HASH_FACTOR), constants.CHECKSUM_LIMIT
+    mixed = (rows + np.uint64(1)) * factor
+    mixed = (mixed ^ mixed >> np.uint64(32)) * factor
     factors = mixed.view(np.int64) / 2.0**63
     cells = np.column_stack([block.weights[taken], block.values[taken]])
     payloads = (cells.view(np.uint64) & np.uint64(2**32 - 1)) / 2.0**32
-    cells = np.where(np.isnan(cells), payloads, cells.clip(-_HUGE, _HUGE))
+    cells = np.where(np.isnan(cells), payloads, cells.clip(-limit, limit))
     with np.errstate(under="ignore"):
         return np.array(
             [np.einsum("i,ij", factors, cells), np.square(cells).sum(axis=0)]
@@ -92,7 +91,8 @@ class _Steps:
 
     def __init__(self, start: Any, merge: Any, width: int, n_rows: int) -> None:
         self._start, self._merge, self._width = start, merge, width
-        self._step = min(MAX_COMPARED_STEP, n_rows // COMPARED_ROWS | 1)
+        step = n_rows // constants.COMPARED_ROWS | 1
+        self._step = min(step, constants.MAX_COMPARED_STEP)
 
     def start(self, span: range, per_row: Any, weights: Any, *columns: Any) -> Any:
         chunks = Chunks(span, columns, weights, self._width)
@@ -147,7 +147,8 @@ class DaskChunks:
             result: Result
             result, sums = root.compute()
         if self.sums is not None:
-            limits = PASS_TOLERANCE * np.sqrt(self.sums[1] + sums[1]) + 1 / _HUGE
+            limits = constants.PASS_TOLERANCE * np.sqrt(self.sums[1] + sums[1])
+            limits += 1 / constants.CHECKSUM_LIMIT
             if (abs(self.sums[0] - sums[0]) > limits).any():
                 raise ValueError(
                     "Dask gave different rows, or another order of them, when it "

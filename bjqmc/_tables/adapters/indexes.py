@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core.warnings import warn
+from ..constants import HASH_FACTOR
 from . import adapt
-
-_BASE, _MODULUS = 0x9E3779B97F4A7C15, 2**64
 
 
 class RowLabels(NamedTuple):
@@ -26,7 +25,7 @@ class RowLabels(NamedTuple):
             return self.known_hash
         cells = adapt(self.labels, "index").column().cells(exact=True)
         bits = np.ascontiguousarray(cells).view(np.uint64)
-        powers = np.cumprod(np.full(len(bits), _BASE, np.uint64))
+        powers = np.cumprod(np.full(len(bits), HASH_FACTOR, np.uint64))
         return int(((bits ^ bits >> np.uint64(32)) * powers).sum())
 
     def contradict(self, other: "RowLabels") -> bool:
@@ -42,9 +41,9 @@ class RowLabels(NamedTuple):
 def join_labels(parts: Iterable[RowLabels]) -> RowLabels:
     length = value = 0
     for part in parts:
-        value += part.hash() * pow(_BASE, length, _MODULUS)
+        value += part.hash() * pow(HASH_FACTOR, length, 2**64)
         length += part.length
-    return RowLabels(length, known_hash=value % _MODULUS)
+    return RowLabels(length, known_hash=value % 2**64)
 
 
 def compare_indexes(indexes: Mapping[str, RowLabels]) -> None:

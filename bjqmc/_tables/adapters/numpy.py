@@ -28,7 +28,9 @@ class ArrayColumn(Column):
         return "text" if self.dtype.kind in "STU" else "numbers"
 
     def cells(self, exact: bool = False) -> Floats:
-        cells = read_array(np.asarray(self.values), exact)
+        # A strided column is gathered once, and not by each check of its cells.
+        order: Any = "C" if self.values.ndim == 1 else None
+        cells = read_array(np.asarray(self.values, order=order), exact)
         if isinstance(self.values, np.ma.MaskedArray):
             return blank(cells, np.ma.getmaskarray(self.values))
         return cells
