@@ -88,6 +88,12 @@ CASES: dict[str, Callable[[], Call]] = {
         groups=np.arange(200_000) // 4,
         stratify=rows(200_000, 20) < 0.1,
     ),
+    "partition, 447 sizes, 5,000 classes": lambda: partial(
+        partition,
+        rows(100_128, 2),
+        [*range(1, 448)],
+        stratify=np.arange(100_128) % 5000,
+    ),
     "partition, 8,192 sets, 4,096 classes": lambda: partial(
         partition, r := np.arange(12_288), 8192, groups=r, stratify=r % 4096
     ),
@@ -128,11 +134,12 @@ def limits(options: Namespace, workers: int) -> None:
         with multiprocessing.get_context("fork").Pool(1) as pool:
             return [name, *pool.apply(watch, (name, workers, cap))]
 
-    cap = 2 if options.quick else 12
+    # A quick run shares the cases between the two parts, and only begins each.
+    cap, names = (0.25, [*CASES][workers - 1 :: 2]) if options.quick else (12, CASES)
     print_table(
         f"At the limits: {workers} worker(s), {MEMORY_CAP >> 30} GiB, {cap} s",
         ["call", "end", "time (s)", "longest delay of Ctrl-C (s)", "peak memory (GiB)"],
-        map(table_row, CASES),
+        map(table_row, names),
     )
 
 
