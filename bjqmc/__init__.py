@@ -6,7 +6,7 @@ from . import _checkout, variation  # noqa: F401 (first, to say if it is not bui
 from ._core.warnings import BalanceWarning, InputWarning, VersionWarning
 from ._designs import uniform_design
 from ._engine import BansalJiang
-from ._thinning import balanced_order, partition, thin
+from ._thinning import balanced_order, error_bar, partition, thin
 from ._vectors import triplet_walk
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "InputWarning",
     "VersionWarning",
     "balanced_order",
+    "error_bar",
     "partition",
     "thin",
     "triplet_walk",

@@ -1,6 +1,7 @@
 """Rows, labels and checks that the tests of subsets and partitions share."""
 
 import numpy as np
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -11,6 +12,7 @@ from bjqmc._tables import chunks
 SEEDS = st.integers(0, 2**32)
 COUNTS = st.integers(1, 50)
 quick = settings(max_examples=20)
+may_lack_classes = pytest.mark.filterwarnings("ignore::bjqmc.BalanceWarning")
 
 CLASSES = np.array([0, 0, 0, 0, 0, 1, 1, 1, 2, 2, 3])
 FLAGS = np.array([CLASSES == 2, np.arange(11) % 2, np.arange(11) > 6]).T

@@ -26,7 +26,7 @@ from .groups import check_groups, split_groups
 from .order import order_rows
 from .points.passes import fit_point_map, map_rows, summarise_rows
 from .reduction import Reducer, capped_chances
-from .sets import check_classes, split_rows
+from .sets import split_rows
 from .sizes import read_sizes, settle_sizes
 from .strata import find_strata
 
@@ -40,7 +40,9 @@ def _check_count(name: str, count: int, n_rows: int, remedy: str = "") -> None:
 
 def _halver(rows: Rows, method: Method, size: int, key: int, job: Job) -> Halver:
     """Return a halver that holds all the rows, for sets of `size`."""
-    point_map = fit_point_map(rows, summarise_rows(rows, key, job), method, size, key)
+    point_map = fit_point_map(
+        rows, summarise_rows(rows, key, job), method, size, key, job
+    )
     return Halver(point_map.rule, map_rows(rows, point_map, job), job)
 
 
@@ -78,7 +80,8 @@ def thin(
         ``N``, up to ``2**27``.
     method : {"tuned", "paper"}, optional
         "tuned", the default, balances the columns' moments and local shares.
-        "paper" balances dyadic boxes, for points in a unit cube.
+        "paper" balances dyadic boxes in the unit cube, and takes only numbers. A column
+        with a value outside [0, 1] is replaced by its ranks, which ties share.
     sample_weight : array_like of shape (N,) or column name, optional
         Non-negative weights ``w``. A row's expected count is then
         ``n * w / sum(w)``, and it repeats only where that exceeds 1. Average over
@@ -119,7 +122,7 @@ def thin(
 
     Warns
     -----
-    UserWarning
+    InputWarning
         If the input may not mean what it seems to, as with numbers held as text, or
         weights whose index differs from that of `samples`.
 
@@ -174,7 +177,7 @@ def thin(
             chances = capped_chances(rows.sample_weights(job), n)
         job.expect(rows.n_rows)
         summary = summarise_rows(rows, key, job)
-        point_map = fit_point_map(rows, summary, method, min(n, rows.n_rows), key)
+        point_map = fit_point_map(rows, summary, method, min(n, rows.n_rows), key, job)
         classes, labels = strata or (None, None)
         return Reducer(summary, point_map, n, labels, key).thin(
             rows, chances, classes, job
@@ -211,8 +214,8 @@ def partition(
         As for `thin`.
     stratify : array_like of shape (N,) or (N, k), or column names, optional
         As for `thin`, in every set. A class's share of a set is its size times that
-        set's share of the rows. With `groups`, the counts are as even as a search can
-        make them.
+        set's share of the rows. With `groups`, a search first gives each set some of
+        every class whose share is a row or more, and then makes the counts even.
     groups : array_like of shape (N,), or column names, optional
         Labels of any type. Rows with the same one, or the same in all the named
         columns, stay together. Rows whose label is missing become one group, with a
@@ -228,8 +231,8 @@ def partition(
     -------
     sets : list of ndarray
         The positions of each set's rows, in increasing order. Given sizes, the sets are
-        in their order. Otherwise larger sets are first, but with `groups` the sets are
-        in random order.
+        in their order. Otherwise larger sets are first, unless there are `groups`. Sets
+        of one size are in random order.
 
     Raises
     ------
@@ -238,12 +241,15 @@ def partition(
 
     Warns
     -----
-    UserWarning
+    InputWarning
         As for `thin`.
+    BalanceWarning
+        If `groups` leave a set without a class whose share is a row or more.
 
     See Also
     --------
     thin : Choose one balanced subset, faster and in bounded memory.
+    error_bar : Estimate a function's mean and its error from a few of the sets.
 
     Notes
     -----
@@ -294,9 +300,7 @@ def partition(
         _check_count("n_sets", count, rows.n_rows)
     sizes = settle_sizes(count, wanted, rows.n_rows)
     strata = find_strata(rows.strata)
-    if rows.groups is None:
-        check_classes(sizes, strata)
-    else:
+    if rows.groups is not None:
         check_groups(rows.groups, count, wanted is not None, strata)
     order = np.argsort(-sizes, kind="stable")
     key = root_key(draw_entropy(rng))
@@ -343,7 +347,7 @@ def balanced_order(
 
     Warns
     -----
-    UserWarning
+    InputWarning
         As for `thin`.
 
     See Also

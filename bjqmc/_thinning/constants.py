@@ -46,6 +46,9 @@ RANK_WEIGHT = 0.03
 BALANCE_WEIGHT = 300.0
 #: The rows from which places and scores are estimated.
 RESERVOIR = 2**11
+#: For the paper's method, ranks are exact up to so many values. Beyond, they are ranks
+#: among evenly spaced rows, which bounds the memory.
+RANKED_VALUES = 2**20
 #: The levels of a column that a summary remembers.
 TALLIED = 2**9
 

@@ -7,6 +7,8 @@ shuffled, so that each row has the same chance to be in each.
 Sets of given sizes are made by such splits in two, which keep the chances in proportion
 to the sizes. The exchanges that then mend the sizes can move the chances: a little
 among many groups, and all the way to 0 or 1 where only one split has those sizes.
+
+That no set lacks a class comes before even counts and exact sizes.
 """
 
 from heapq import heapreplace
@@ -21,15 +23,18 @@ from scipy import sparse
 from .._core.jobs import Job
 from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Indices, Points
+from .._core.warnings import BalanceWarning, warn
 from .._halving.halver import Halver, count_digits
 from .._halving.rounding import round_pivotal
 from . import constants
-from .exchanges.constants import LOTTERY_ROWS, MAX_COUNTS, PATIENCE
+from .exchanges.constants import CALL_LABELS, LOTTERY_ROWS, MAX_COUNTS, PATIENCE
 from .exchanges.exchange import Exchange, Lottery, inner_products
 from .exchanges.lottery import cool
 from .exchanges.short_calls import even_out, short_calls
 from .exchanges.stratified import Strata, single_labels
 from .sets import bisections, find_tiers
+
+Flags = NDArray[np.bool_]
 
 
 def check_groups(
@@ -103,6 +108,37 @@ class _Items(NamedTuple):
         return _Items(self.table, self.weights, *parts)
 
 
+def _find_needs(items: _Items, wanted: Indices, total: int) -> Flags:
+    """Mark the labels of which each set's share, `wanted / total`, is a row or more."""
+    needed: Flags = np.outer(wanted, np.ravel(items.table.sum(axis=0))) >= total
+    needed[:, 0] = False  # the size
+    return needed
+
+
+def _find_gaps(items: _Items, sets: Indices, needed: Flags) -> Flags:
+    """Mark the `needed` labels that each set lacks."""
+    shape = len(needed), items.table.shape[0]
+    members = sparse.csr_array((np.ones_like(sets), (sets, items.kinds)), shape)
+    gaps = needed.copy()
+    gaps[(members @ items.table).nonzero()] = False
+    return gaps
+
+
+def _warn_of_gaps(gaps: Flags, items: _Items, strata: Strata) -> None:
+    label = int(gaps.sum(axis=0).argmax())
+    has_label = _label_table(strata)[:, [label - 1]].toarray().ravel()
+    row = has_label[strata.classes].argmax()
+    others = np.count_nonzero(gaps.any(axis=0)) - 1
+    warn(
+        f"A class of `stratify`, to which row {row} belongs, is missing from "
+        f"{gaps[:, label].sum()} of the {len(gaps)} sets. Its rows lie in "
+        f"{items.table[:, [label]].nnz} of the `groups`, which stay whole. "
+        + (f"Some set lacks {others} other classes too. " if others else "")
+        + "Ask for fewer sets, or merge rare classes.",
+        BalanceWarning,
+    )
+
+
 def _deal(sizes: Indices, n_sets: int) -> Indices:
     """Give each item in turn to the smallest set."""
     heap = [(0, index) for index in range(n_sets)]
@@ -110,6 +146,17 @@ def _deal(sizes: Indices, n_sets: int) -> Indices:
         heapreplace(heap, (heap[0][0] + size, heap[0][1]))[1] for size in sizes.tolist()
     ]
     return np.array(sets, np.int64)
+
+
+def _deal_needs(items: _Items, needed: Flags, key: int, job: Job) -> Indices:
+    """Deal the items, and then give each set the labels it needs, if sizes allow."""
+    n_sets, largest = len(needed), int(items.sizes[0])
+    sets = _deal(items.sizes, n_sets)
+    if not _find_gaps(items, sets, needed).any():
+        return sets
+    even = np.full(n_sets, items.sizes.sum() // n_sets)
+    mended = _mend_sizes(items, sets.copy(), even, largest, needed, key, job)
+    return mended if np.ptp(np.bincount(mended, items.sizes)) <= largest else sets
 
 
 def _are_few(sizes: Indices) -> bool:
@@ -141,16 +188,26 @@ def _anneal(
 
 
 def _split_evenly(
-    items: _Items, n_sets: int, key: int, error_share: float, job: Job
+    items: _Items,
+    n_sets: int,
+    key: int,
+    error_share: float,
+    job: Job,
+    needed: Flags | None = None,
 ) -> Indices:
     """Return each item's set. It has the same chance to be in each."""
     sizes = items.sizes
-    sets = _deal(sizes, n_sets)
+    if needed is None:
+        sets = _deal(sizes, n_sets)
+    else:
+        sets = _deal_needs(items, needed, derive_key(key, 3), job)
     if len(sizes) > n_sets > 1:
         filled = np.bincount(sets, sizes).astype(np.int64)
         smallest = max(1, int(filled.min() - (sizes[0] - np.ptp(filled)) // 2))
         limits = smallest, smallest + sizes[0]
-        exchange = Exchange(*items, sets, n_sets, *limits, derive_key(key, 1))
+        exchange = Exchange(
+            *items, sets, n_sets, *limits, derive_key(key, 1), None, needed
+        )
         if _are_few(sizes):
             similarity = inner_products(np.ascontiguousarray(items.features.T, float))
             squares = items.table[items.kinds].power(2).sum(axis=0)
@@ -165,9 +222,7 @@ def _split_evenly(
     return random_order(n_sets, derive_key(key, 2)).astype(np.int64)[sets]
 
 
-def _choose(
-    items: _Items, chance: float, digits: int, key: int, job: Job
-) -> NDArray[np.bool_]:
+def _choose(items: _Items, chance: float, digits: int, key: int, job: Job) -> Flags:
     """Choose each item with this `chance`, so that the chosen resemble the others.
 
     As in `Halver.round`, the chances are rounded one binary digit at a time.
@@ -210,9 +265,19 @@ def _split_unevenly(
 
 
 def _mend_sizes(
-    items: _Items, sets: Indices, wanted: Indices, key: int, job: Job
+    items: _Items,
+    sets: Indices,
+    wanted: Indices,
+    slack: int,
+    needed: Flags | None,
+    key: int,
+    job: Job,
 ) -> Indices:
-    """Return sets that are nearer to their `wanted` sizes, and none of them empty."""
+    """Return sets that are nearer to their `wanted` sizes, and none of them empty.
+
+    They get their `needed` labels first. The search ends when their misses differ by
+    `slack` at most.
+    """
     count, n_sets = len(sets), len(wanted)
     members = np.bincount(sets, minlength=n_sets)
     empty = np.flatnonzero(members == 0)
@@ -227,17 +292,24 @@ def _mend_sizes(
     def misses(sets: Indices) -> Indices:
         return np.bincount(sets, items.sizes).astype(np.int64) - wanted
 
-    step = np.gcd.reduce(items.sizes)
-    if np.ptp(misses(sets)) > step:  # first by moves that also heed the features
-        exchange = Exchange(*problem, derive_key(key, 2), ballast)
+    def faults(sets: Indices) -> tuple[int, int]:
+        gaps = 0 if needed is None else _find_gaps(items, sets, needed).sum()
+        return int(gaps), int(np.square(misses(sets)).sum())
+
+    exchange = Exchange(*problem, derive_key(key, 2), ballast, needed)
+    if has_gaps := faults(sets)[0] > 0:
+        for first in range(0, len(totals), CALL_LABELS):
+            job.check()
+            exchange.fill_gaps(first, min(first + CALL_LABELS, len(totals)))
+    if has_gaps or np.ptp(misses(sets)) > slack:  # first by moves that heed features
         _descend(exchange, min(2 * count, constants.MENDING_STEPS), 0.0, job)
     best = sets.copy()
     for turn in range(np.clip(constants.RESTART_GROUPS // count, *constants.RESTARTS)):
-        if np.ptp(misses(best)) <= step:  # no move can do better
+        if np.ptp(misses(best)) <= slack:
             break
-        exchange = Exchange(*problem, derive_key(key, 1, turn), ballast)
+        exchange = Exchange(*problem, derive_key(key, 1, turn), ballast, needed)
         even_out(exchange, min(PATIENCE, 4 * count), job)
-        if np.square(misses(sets)).sum() < np.square(misses(best)).sum():
+        if faults(sets) < faults(best):
             best = sets.copy()
         exchange.descend(n_sets + 1, 2, False, np.inf)  # leave this local minimum
         weights[0] = min(2 * weights[0], constants.MAX_SIZE_WEIGHT)
@@ -268,13 +340,22 @@ def split_groups(
         sizes,
         _sum_features(halver, groups, sizes),
     )
+    shares = np.ones(n_sets, np.int64) if wanted is None else wanted
+    needed = _find_needs(items, shares, int(shares.sum())) if strata else None
     if wanted is None:
         job.expect(constants.ROUNDS)
-        sets = _split_evenly(items, n_sets, key, 1.0, job)
+        sets = _split_evenly(items, n_sets, key, 1.0, job, needed)
     else:
         n_tiers, digits = len(find_tiers(wanted)) - 1, count_digits(len(sizes)) + 1
         job.expect(constants.ROUNDS * ((n_tiers - 1) * digits + n_tiers))
         sets = _split_unevenly(items, wanted, digits, derive_key(key, 1), job)
-        sets = _mend_sizes(items, sets, wanted, derive_key(key, 2), job)
+        slack = int(np.gcd.reduce(sizes))  # no move can do better
+        sets = _mend_sizes(items, sets, wanted, slack, needed, derive_key(key, 2), job)
+    if (
+        strata
+        and needed is not None
+        and (gaps := _find_gaps(items, sets, needed)).any()
+    ):
+        _warn_of_gaps(gaps, items, strata)
     sets = sets[groups]
     return np.split(np.argsort(sets, kind="stable"), np.cumsum(np.bincount(sets))[:-1])

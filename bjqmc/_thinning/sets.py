@@ -9,13 +9,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._core.rng import derive_key
+from .._core.jobs import Job
+from .._core.rng import derive_key, random_order
 from .._core.types import Indices
 from .._halving.halver import Halver, Sets
-from .exchanges.constants import CALL_CYCLES, MAX_COUNTS
+from .exchanges.constants import CALL_STEPS, MAX_COUNTS
 from .exchanges.exchange import TableRounder
 from .exchanges.lottery import LotteryHalver
-from .exchanges.stratified import Strata, StratifiedHalver
+from .exchanges.stratified import StratifiedHalver
 
 
 def find_tiers(sizes: Indices) -> Indices:
@@ -30,18 +31,6 @@ def bisections(first: int, stop: int) -> Iterator[tuple[int, int, int]]:
         yield first, middle, stop
         yield from bisections(first, middle)
         yield from bisections(middle, stop)
-
-
-def check_classes(sizes: Indices, strata: Strata | None) -> None:
-    """Check that the classes can be shared out among sets of these `sizes`."""
-    if strata and not strata.labels and (count := len(np.unique(sizes))) > 2:
-        n_classes = int(strata.classes.max()) + 1
-        if count * n_classes > MAX_COUNTS:
-            raise ValueError(
-                "The number of different sizes in `n_sets` times the classes of "
-                f"`stratify` may be {MAX_COUNTS:,} at most, not {count:,} * "
-                f"{n_classes:,}."
-            )
 
 
 def split_rows(halver: Halver, sizes: Indices, key: int) -> list[Indices]:
@@ -65,7 +54,43 @@ def split_rows(halver: Halver, sizes: Indices, key: int) -> list[Indices]:
             rows[:] = rows[halver.draw(rows, count, derive_key(key, first)).ravel()]
         elif isinstance(halver, StratifiedHalver) and count > 2:
             _even_labels_again(halver, rows, count, derive_key(key, first))
-    return [np.sort(part) for part in np.split(sets.rows, edges[1:-1])]
+    # Consecutive sets cancel each other's errors. `error_bar` needs a random few.
+    order = random_order(len(sizes), derive_key(key, len(sizes)))
+    order = order[np.argsort(-sizes[order], kind="stable")]
+    return [np.sort(sets.rows[edges[i] : edges[i + 1]]) for i in order.tolist()]
+
+
+class ClassCounts:
+    """Each class's count in tiers of `sizes`: its share, rounded up or down fairly.
+
+    Classes of one size are rounded as one, and then dealt their places in turn. So the
+    table to round has at most twice as many entries as there are rows.
+    """
+
+    def __init__(self, classes: Indices, sizes: Indices, key: int, job: Job) -> None:
+        n_rows, key = len(classes), derive_key(key, len(classes))
+        # A class of one row gets its share whatever happens. As one class, such rows
+        # stay free to go where they balance the columns.
+        classes = np.where(np.bincount(classes)[classes] > 1, classes + 1, 0)
+        lengths, kinds, alike = np.unique(
+            np.bincount(classes), return_inverse=True, return_counts=True
+        )
+        counts, rests = np.divmod(np.outer(lengths * alike, sizes), n_rows)
+        rounder = TableRounder(rests, n_rows, derive_key(key, 0))
+        while not rounder.advance(CALL_STEPS):
+            job.check()
+        self._sums = np.pad(counts + (rests > 0), [(0, 0), (1, 0)]).cumsum(axis=1)
+
+        order = random_order(len(kinds), derive_key(key, 1))
+        order = order[np.argsort(kinds[order], kind="stable")]
+        turns = np.argsort(order) % alike[kinds]
+        self._kinds, self._turns = kinds[classes], turns[classes]
+        self._alike = alike[self._kinds]
+
+    def before(self, rows: Indices, tier: int) -> Indices:
+        """Return how many of the class of each of `rows` are in the earlier tiers."""
+        places: Indices = self._sums[self._kinds[rows], tier] + self._turns[rows]
+        return places // self._alike[rows]
 
 
 def _split_tiers(halver: Halver, sets: Sets, tiers: Indices) -> None:
@@ -77,38 +102,21 @@ def _split_tiers(halver: Halver, sets: Sets, tiers: Indices) -> None:
     """
     counts = chances = None
     if isinstance(halver, StratifiedHalver) and len(tiers) > 3:
-        classes, counts = _draw_counts(halver, np.diff(sets.edges[tiers]), sets.key)
-        chances = np.empty(len(classes))
+        sizes = np.diff(sets.edges[tiers])
+        counts = ClassCounts(halver.sure_classes, sizes, sets.key, halver.job)
+        chances = np.empty(len(sets.rows))
     for first, middle, stop in bisections(0, len(tiers) - 1):
         start, cut, end = tiers[[first, middle, stop]].tolist()
         if counts is not None and chances is not None:
             rows = sets.rows[sets.edges[start] : sets.edges[end]]
-            before, until, after = counts[classes[rows], [[first], [middle], [stop]]]
+            before, until, after = (
+                counts.before(rows, t) for t in (first, middle, stop)
+            )
             chances[rows] = (until - before) / (after - before)
         error_share = 1 / min(cut - start, end - cut)
         ends = tiers[[first, stop]]
         halver.split(sets, ends, error_share, tiers[[middle]], chances=chances)
         halver.job.advance(1)
-
-
-def _draw_counts(
-    halver: StratifiedHalver, sizes: Indices, key: int
-) -> tuple[Indices, Indices]:
-    """Return each row's class, and how many of a class come before each tier.
-
-    A class's count in a tier is its share rounded up or down, and right on average.
-    """
-    # A class of one row gets its share whatever happens. As one class, such rows stay
-    # free to go where they balance the columns.
-    classes = halver.sure_classes
-    classes = np.where(np.bincount(classes)[classes] > 1, classes + 1, 0)
-    table = np.outer(np.bincount(classes), sizes)
-    rounder = TableRounder(table, len(classes), derive_key(key, len(classes)))
-    step = max(1, CALL_CYCLES // len(sizes) ** 2)
-    for start in range(0, len(table), step):
-        halver.job.check()
-        rounder.finish(start, min(start + step, len(table)))
-    return classes, np.pad(table // len(classes), [(0, 0), (1, 0)]).cumsum(axis=1)
 
 
 def _even_labels_again(

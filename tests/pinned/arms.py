@@ -13,16 +13,16 @@ PINNED = {
         choose(
             thin, SOME, 333, stratify=SITES, sample_weight=1 / SOME[:, 1], distinct=True
         ),
-        "b3930eb9d75d",
+        "465f160c94c9",
     ),
     "thin, many strata": (
         choose(thin, np.tile(ROWS, 8), 99, stratify=np.arange(70_000) % 20_000),
-        "3b1d1efc4fe5",
+        "e1445ba32ac8",
     ),
-    "partition": (choose(partition, ROWS[:20_000], 3), "712abce8839d"),
+    "partition": (choose(partition, ROWS[:20_000], 3), "7b2e51865b4b"),
     "labels": (
         choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
-        "0b397384eb54",
+        "eb99ad855c16",
     ),
     "groups": (
         choose(partition, FEW, 3, groups=FAMILIES, stratify=FEW[:, 0] < 0.2),
@@ -30,7 +30,7 @@ PINNED = {
     ),
     "sizes": (
         choose(partition, FEW, [500, 201, 300], stratify=SITES[:1001]),
-        "227638ff718e",
+        "61e8fff3d040",
     ),
     "sizes, groups": (
         choose(partition, FEW, [601, 400], groups=FAMILIES),
@@ -41,6 +41,6 @@ PINNED = {
         choose(partition, FEW[:140], 2, groups=FAMILIES[:140]),
         "9c43bd5536a4",
     ),
-    "order": (choose(balanced_order, ROWS[:5001], 300), "0d106c653537"),
+    "order": (choose(balanced_order, ROWS[:5001], 300), "57c04d34f226"),
     "walk": (lambda workers: triplet_walk(ROWS, rng=1), "b3f2f75d52f1"),
 }

@@ -20,17 +20,18 @@ COLUMNS = {
 
 
 PINNED = {
-    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "ba05849ec999"),
-    "thin, wild": (choose(thin, WILD, 1250), "e53558e567a4"),
-    "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "730233ef1eb1"),
-    "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "9535e523316a"),
-    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "7b36335ae7b0"),
+    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "8b3a7104aef4"),
+    "thin, wild": (choose(thin, WILD, 1250), "6c7f456b7a96"),
+    "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "2bc11b04c6e3"),
+    "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "87eb3aaeae22"),
+    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "6fc872e017b1"),
     "partition, wide": (
         choose(partition, np.asfortranarray(WIDE[:900]), 3),
-        "085c93838a56",
+        "770797b29f0a",
     ),
-    "thin, mixed": (choose(thin, RECORDS, 100), "37c4ee524c9c"),
-    "thin, gaps": (choose(thin, COLUMNS, 100), "811515d2f189"),
+    "thin, mixed": (choose(thin, RECORDS, 100), "8d22cbfa10c8"),
+    "thin, gaps": (choose(thin, COLUMNS, 100), "3827dd61d4f4"),
+    "thin, ranks": (choose(thin, WILD, 70, method="paper"), "f8baaa76c83d"),
     "thin, paper": (
         choose(thin, SIX, 1200, method="paper", balance=SIX[:, 0]),
         "79e199f98588",

@@ -7,8 +7,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 from bjqmc import BansalJiang
+from bjqmc._core.jobs import Job
+from bjqmc._core.rng import derive_key
 from bjqmc._halving.halver import Halver
-from bjqmc._pools.stream import draw_pool
+from bjqmc._pools.stream import Partition, draw_pool
 
 both_methods = pytest.mark.parametrize("method", ["tuned", "paper"])
 
@@ -111,6 +113,19 @@ def test_estimates_are_unbiased(seed, method, size):
     for index in (0, size - 1):  # the first and last sets, and their first points
         assert_mean(values[:, :, index].mean(axis=1).T, exact)
         assert_mean(values[:, 0, index].T, exact)
+
+
+@both_methods
+@pytest.mark.parametrize("size", [2, 3])
+def test_each_point_of_a_pool_is_as_likely_at_each_place(seed, method, size):
+    """The pool is sorted, so a halving that favoured one of a pair would show."""
+    counts = np.zeros((size**2, size**2))
+    for trial in range(200):
+        pool = Partition(size, np.ones(1), method, derive_key(seed, trial))
+        pool.process((0, size), Job())
+        ranks = points_of(pool.pool)[:, 0].argsort().argsort()
+        counts[ranks[pool.rows], range(size**2)] += 1
+    assert_binomial(counts, 200, size**-2)
 
 
 @both_methods

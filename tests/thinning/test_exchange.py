@@ -120,12 +120,13 @@ def test_a_lottery_raises_the_cost_only_when_warm(rng, temperature):
 
 
 def test_a_table_keeps_its_sums_and_means(seed):
-    table, trials = np.outer([5, 1, 3, 2], [6, 1, 2, 2]), 4000
+    table, trials = np.outer([5, 1, 3, 2], [6, 1, 2, 2]) % 11, 4000
     rounded = np.tile(table.astype(np.int64), (trials, 1, 1))
     for trial, entries in enumerate(rounded):
-        TableRounder(entries, 11, derive_key(seed, trial)).finish(0, 4)
+        rounder = TableRounder(entries, 11, derive_key(seed, trial))
+        assert not rounder.advance(7)
+        assert rounder.advance(1000)
     assert (rounded.sum(axis=1) == table.sum(axis=0)).all()
     assert (rounded.sum(axis=2) == table.sum(axis=1)).all()
-    ups = rounded / 11 - table // 11
-    assert np.isin(ups, [0, 1]).all()
-    assert_binomial(ups.sum(axis=0), trials, table % 11 / 11)
+    assert np.isin(rounded, [0, 11]).all()
+    assert_binomial(rounded.sum(axis=0) // 11, trials, table / 11)

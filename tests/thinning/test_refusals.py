@@ -75,10 +75,3 @@ def test_bad_sizes(sizes, message):
 def test_more_sizes_than_groups():
     with pytest.raises(ValueError, match="number of sizes, 3, exceeds the 2 `groups`"):
         partition(ROWS, [3, 2, 1], groups=list("aaabbb"))
-
-
-def test_too_many_counts_of_classes_in_sets_of_different_sizes():
-    sizes = np.arange(1, 601)
-    rows = np.arange(sizes.sum())
-    with pytest.raises(ValueError, match=r"33,554,432 at most, not 600 \* 60,100"):
-        partition(rows, sizes, stratify=rows // 3)

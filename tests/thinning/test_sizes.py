@@ -1,5 +1,6 @@
 """Partitions into sets of given sizes."""
 
+import tracemalloc
 from itertools import product
 
 import numpy as np
@@ -18,6 +19,7 @@ from shares import (
     assert_is_partition,
     assert_shares,
     labels_of,
+    may_lack_classes,
     normal_rows,
     quick,
     skewed_rows,
@@ -25,6 +27,9 @@ from shares import (
 )
 
 from bjqmc import partition
+from bjqmc._core.jobs import Job
+from bjqmc._core.rng import derive_key
+from bjqmc._thinning.sets import ClassCounts
 
 SIZES = st.lists(st.integers(1, 12), min_size=1, max_size=7)
 
@@ -48,6 +53,36 @@ def test_classes_get_their_shares_in_sets_of_many_sizes(rng):
     classes = rng.integers(0, 150, 1000)
     for part in partition(normal_rows(rng, 1000), sizes, stratify=classes, rng=rng):
         assert_shares(classes, part, len(part) / 1000)
+
+
+@pytest.mark.parametrize("n_classes", [5000, 50_000])
+def test_hundreds_of_sizes_with_thousands_of_classes(rng, n_classes):
+    sizes, classes = np.arange(1, 448), np.arange(100_128) % n_classes
+    sets = partition(rng.random(100_128), sizes, stratify=classes, rng=rng)
+    assert_array_equal([*map(len, sets)], sizes)
+    for part in sets[::20]:
+        assert_shares(classes, part, len(part) / 100_128)
+
+
+def test_counts_take_memory_for_the_rows_and_not_for_each_class_in_each_set():
+    sizes, classes = np.arange(1, 448), np.arange(100_128) % 5000
+    tracemalloc.start()
+    ClassCounts(classes, sizes, 0, Job())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * classes.nbytes  # one table of them all would take 22 times
+
+
+def test_each_class_of_one_size_has_its_share_on_average(seed):
+    classes, sizes = np.repeat(range(6), [2, 2, 2, 3, 3, 5]), np.array([9, 5, 2, 1])
+    rows, shares = np.arange(17), np.outer(sizes, np.bincount(classes)[classes]) / 17
+    drawn = [
+        ClassCounts(classes, sizes, derive_key(seed, i), Job()) for i in range(600)
+    ]
+    sums = [[counts.before(rows, tier) for tier in range(5)] for counts in drawn]
+    ups = np.diff(sums, axis=1) - np.floor(shares)
+    assert np.isin(ups, [0, 1]).all()
+    assert_binomial(ups.sum(axis=0), 600, shares % 1)
 
 
 @pytest.mark.parametrize("form", [tuple, iter, np.uint8, pd.Series, pl.Series])
@@ -86,6 +121,7 @@ def test_the_rows_of_each_digit_are_paired_afresh(rng):
     assert_gain(errors, np.sqrt(1.5 / 999), 3.5)  # measured: 3.9
 
 
+@may_lack_classes
 @quick
 @given(SIZES, st.data(), SEEDS)
 def test_groups_stay_whole_and_no_set_is_empty(sizes, data, seed):

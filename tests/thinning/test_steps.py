@@ -208,6 +208,12 @@ STEPS = {
     "descent": Step({"EFFORTS": (0, 0)}, normal(4), means, 10, 8, NO_SWEEPS),
     "sweeps": Step({"SWEEPS": (0,)}, normal(4, 4096), means, 4, n=1024),
     "line": Step({"LINE_GAP": 0}, normal(1, 5000), means, 1.7, 30, n=200),
+    # Small sets from many rows
+    "small sets' products": Step({"SMALL_SET_FACTOR": 1}, normal(8), products, 1.1, 16),
+    "early products": Step(
+        {"TERMS_ERROR_SHARE": 1}, normal(8, 4096), products, 1.12, 32
+    ),
+    "short slices": Step({"SHORT_ROWS": 0}, normal(4, 4096), waves, 1.03, 128),
     # The coding of levels
     "indicators": Step({"MAX_INDICATORS": 0}, labelled(text, 20), levels, 3),
     "few numbers": Step({"FEW_VALUES": 2}, labelled(np.asarray, 20), levels, 2),

@@ -25,10 +25,11 @@ from shares import (
 from bjqmc import partition, thin
 from bjqmc._core.jobs import Job
 from bjqmc._core.rng import derive_key
-from bjqmc._halving.halver import Sets
+from bjqmc._halving.halver import Halver, Sets
 from bjqmc._pools.polynomials import PolynomialRule
 from bjqmc._tables.inputs import open_rows
-from bjqmc._thinning.exchanges.stratified import StratifiedHalver, list_members
+from bjqmc._thinning.exchanges import lottery
+from bjqmc._thinning.exchanges.stratified import Strata, StratifiedHalver, list_members
 from bjqmc._thinning.reduction import capped_chances
 from bjqmc._thinning.strata import find_strata
 
@@ -167,6 +168,16 @@ def test_a_search_cannot_favour_a_set(seed):
     sets = np.array([0, 1, 2, 2, 1, 0])
     firsts = [list_members(sets, derive_key(seed, trial))[0] for trial in range(600)]
     assert_binomial(tally(firsts, 6), 600, 1 / 3)
+
+
+def test_a_lottery_cannot_favour_a_set(seed, monkeypatch):
+    """Without a search, only the last shuffle hides where a class was dealt."""
+    monkeypatch.setattr(lottery, "cool", lambda *_: None)
+    plain = Halver(PolynomialRule(np.ones(2), 4), np.zeros((6, 4), np.float32), Job())
+    halver = lottery.choose_halver(plain, Strata(np.int64([0, 1, 1, 1, 1, 1]), None))
+    rows = np.arange(6, dtype=np.int64)
+    firsts = [halver.draw(rows, 3, derive_key(seed, trial))[0] for trial in range(200)]
+    assert_binomial(tally(firsts, 6), 200, 1 / 3)
 
 
 def test_shares_of_few_rows_do_not_rest_on_a_search(rng, monkeypatch):

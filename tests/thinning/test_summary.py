@@ -28,7 +28,7 @@ def summary(table, key=0, **options):
 def point_map(table, **options):
     rows = open_rows(table, **options)
     with Job(1, False) as job:
-        return fit_point_map(rows, summarise_rows(rows, 0, job), "tuned", 1000, 0)
+        return fit_point_map(rows, summarise_rows(rows, 0, job), "tuned", 1000, 0, job)
 
 
 def test_ranges_and_moments_are_those_of_all_the_rows(rng):

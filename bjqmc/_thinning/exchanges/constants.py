@@ -5,8 +5,10 @@ None of them affects a guarantee. Changing one changes the result for a seed.
 
 #: The partners that one kernel call looks at, so that Ctrl-C is seen.
 CALL_TRIES = 2**15
-#: Likewise, the classes times squared tiers that one call rounds.
-CALL_CYCLES = 2**22
+#: Likewise, the steps of one call in rounding a table of counts.
+CALL_STEPS = 2**18
+#: And the labels that one call gives to the sets that lack them.
+CALL_LABELS = 2**6
 
 # --- Labels that overlap, which a search by exchanges makes even
 

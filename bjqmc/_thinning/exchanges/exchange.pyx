@@ -1,4 +1,4 @@
-"""Two searches that make sets alike by exchanging their items."""
+"""Searches that make sets alike by exchanging their items."""
 
 import numpy as np
 
@@ -40,6 +40,9 @@ cdef class Exchange:
     of their squared sums of features. Sets keep from `smallest` to `largest` rows.
     Items that are alike should be near each other in the order. Each set's counts
     start at its row of `ballast`, if given, so a set with more of it takes fewer items.
+
+    A set has a *gap* if it lacks a label that its row of `needed` marks. No move adds
+    to the gaps, and one that leaves fewer is made at any cost.
     """
 
     cdef const int64_t[::1] starts, labels, amounts, kinds, sizes
@@ -48,6 +51,7 @@ cdef class Exchange:
     cdef int64_t[::1] sets, set_sizes, totals, holder_starts, holders, held
     cdef int64_t[::1] unevenness  # a label's sum of squared counts, less its least
     cdef int64_t[:, ::1] counts
+    cdef int64_t[:, ::1] floors  # the counts that mean a gap, or None
     cdef float[:, ::1] sums
     cdef float[::1] nothing
     cdef move_t detours[MAX_PATIENCE]  # what undoes the moves since the last gain
@@ -56,7 +60,8 @@ cdef class Exchange:
     cdef uint64_t state
 
     def __init__(self, table, weights, kinds, sizes, features, sets, Py_ssize_t n_sets,
-                 int64_t smallest, int64_t largest, uint64_t key, ballast=None):
+                 int64_t smallest, int64_t largest, uint64_t key, ballast=None,
+                 needed=None):
         self.starts = np.asarray(table.indptr, np.int64)
         self.labels = np.asarray(table.indices, np.int64)
         self.amounts = np.asarray(table.data, np.int64)
@@ -75,6 +80,7 @@ cdef class Exchange:
         if ballast is not None:
             self.counts = ballast.copy()
             self.totals, self.unevenness = ballast.sum(0), np.square(ballast).sum(0)
+        self.floors = None if needed is None else np.where(needed, self.counts, -1)
         self.holder_starts = np.zeros(n_labels + 1, np.int64)
         with nogil:
             self.tally()
@@ -134,6 +140,29 @@ cdef class Exchange:
             self.send(move.partner, self.sets[move.item])
         self.send(move.item, move.target)
 
+    cdef inline int gaps_from(self, const move_t *move, Py_ssize_t label,
+                              int64_t amount) noexcept nogil:
+        """Return the change in the gaps if `move` takes so much of one label along."""
+        cdef Py_ssize_t source = self.sets[move.item], target = move.target
+        cdef int64_t left = self.counts[source, label] - self.floors[source, label]
+        cdef int64_t found = self.counts[target, label] - self.floors[target, label]
+        return (left == amount) - (left == 0) + (found == -amount) - (found == 0)
+
+    cdef int new_gaps(self, const move_t *move) noexcept nogil:
+        """Return how many gaps `move` adds. Its item must be held."""
+        cdef Py_ssize_t entry, j
+        cdef int change = 0
+        if self.floors is None:
+            return 0
+        for entry in range(self.first(move.item), self.stop(move.item)):
+            change += self.gaps_from(move, self.labels[entry], self.amounts[entry])
+        if move.partner != NOBODY:
+            for entry in range(self.first(move.partner), self.stop(move.partner)):
+                j = self.labels[entry]
+                change += self.gaps_from(move, j, self.held[j] - self.amounts[entry])
+                change -= self.gaps_from(move, j, self.held[j])
+        return change
+
     cdef inline bint fits(self, const move_t *move) noexcept nogil:
         cdef Py_ssize_t source = self.sets[move.item]
         cdef int64_t rows = self.sizes[move.item]
@@ -141,7 +170,8 @@ cdef class Exchange:
             rows -= self.sizes[move.partner]
         return (source != move.target
                 and self.smallest <= self.set_sizes[source] - rows <= self.largest
-                and self.smallest <= self.set_sizes[move.target] + rows <= self.largest)
+                and self.smallest <= self.set_sizes[move.target] + rows <= self.largest
+                and self.new_gaps(move) <= 0)
 
     cdef inline void hold(self, Py_ssize_t item, bint is_held) noexcept nogil:
         """Spread the counts of `item` out in `held`, or clear them from it."""
@@ -160,6 +190,8 @@ cdef class Exchange:
         cdef Py_ssize_t entry, j
         cdef int64_t amount
         cdef double cost = 0, size = 0, term
+        if self.new_gaps(move) < 0:
+            return -INFINITY
         for entry in range(self.first(move.item), self.stop(move.item)):
             j, amount = self.labels[entry], self.amounts[entry]
             term = self.weights[j] * (amount * (amount + target[j] - source[j]))
@@ -252,6 +284,21 @@ cdef class Exchange:
                 cost += self.sums[j, k] * self.sums[j, k]
         return cost
 
+    def fill_gaps(self, Py_ssize_t first, Py_ssize_t stop):
+        """Fill the gaps in some labels, each with the last item that can be spared."""
+        cdef Py_ssize_t label, target, place
+        cdef move_t move
+        with nogil:
+            for label in range(first, stop):
+                place = self.holder_starts[label]
+                for target in range(self.n_sets):
+                    while (self.counts[target, label] == self.floors[target, label]
+                           and place < self.holder_starts[label + 1]):
+                        move = move_t(self.holders[place], NOBODY, target, 0, 0)
+                        place += 1
+                        if self.fits(&move) and self.new_gaps(&move) < 0:
+                            self.apply(&move)
+
     def even_out(self, Py_ssize_t steps, int tries, Py_ssize_t patience):
         """Lower the cost of the labels alone. Features only break ties.
 
@@ -300,118 +347,5 @@ cdef class Exchange:
                     self.apply(&move)
 
 
-def inner_products(const double[:, ::1] columns):
-    """Return `columns.T @ columns`, with the same bits on every CPU."""
-    cdef Py_ssize_t count = columns.shape[1], i, j, k
-    cdef double[:, ::1] products = np.zeros((count, count))
-    cdef double factor
-    with nogil:
-        for i in range(count):
-            for k in range(columns.shape[0]):
-                factor = columns[k, i]
-                for j in range(i + 1):
-                    products[i, j] += factor * columns[k, j]
-            for j in range(i):
-                products[j, i] = products[i, j]
-    return np.asarray(products)
-
-
-@cython.final
-cdef class Lottery:
-    """Moves the items of an `Exchange` at random, and prefers moves that cost little.
-
-    The sum of `similarity` over all the pairs of items that share a set takes the
-    place of the features' cost. With `labels_first`, no move makes the labels less
-    even. Otherwise their cost is added.
-    """
-
-    cdef Exchange exchange
-    cdef const double[:, ::1] similarity
-    cdef const double[::1] diagonal
-    cdef double[:, ::1] pulls  # the similarity of each set, as a whole, to each item
-    cdef bint labels_first
-
-    def __init__(self, Exchange exchange, similarity, bint labels_first):
-        self.exchange, self.labels_first = exchange, labels_first
-        self.similarity, self.diagonal = similarity, similarity.diagonal().copy()
-        self.pulls = np.zeros((exchange.n_sets, len(similarity)))
-        cdef Py_ssize_t item, j
-        for item in range(self.diagonal.shape[0]):
-            for j in range(self.diagonal.shape[0]):
-                self.pulls[exchange.sets[item], j] += self.similarity[item, j]
-
-    cdef void send(self, Py_ssize_t item, Py_ssize_t target) noexcept nogil:
-        cdef double *leaving = &self.pulls[self.exchange.sets[item], 0]
-        cdef double *joining = &self.pulls[target, 0]
-        cdef const double *row = &self.similarity[item, 0]
-        cdef Py_ssize_t j
-        for j in range(self.diagonal.shape[0]):
-            leaving[j] -= row[j]
-            joining[j] += row[j]
-        self.exchange.send(item, target)
-
-    cdef inline double draw_allowance(self) noexcept nogil:
-        """Return a number that exceeds each whole k with chance 2**-k."""
-        cdef uint64_t bits = next_bits(&self.exchange.state)
-        cdef double allowance = next_uniform(&self.exchange.state)
-        while bits & 1:
-            bits >>= 1
-            allowance += 1
-        return allowance
-
-    cdef inline bint allows(self, const move_t *move, double cost,
-                            double allowance) noexcept nogil:
-        """Return whether `move` may be made, if its `cost` leaves out the labels."""
-        if self.labels_first:
-            return cost <= allowance and self.exchange.label_cost(move) <= 0
-        return (self.exchange.fits(move)
-                and cost + self.exchange.label_cost(move) <= allowance)
-
-    cdef bint find_move(self, move_t *move, double allowance) noexcept nogil:
-        """Complete `move` with the first partner that is allowed, from a random one."""
-        cdef const int64_t *sets = &self.exchange.sets[0]
-        cdef Py_ssize_t count = self.diagonal.shape[0], item = move.item
-        cdef Py_ssize_t other = self.exchange.below(count), source = sets[item]
-        cdef const double *row = &self.similarity[item, 0]
-        cdef const double *home = &self.pulls[source, 0]
-        cdef double alone, cost
-        for _ in range(count):
-            other = other + 1 if other + 1 < count else 0
-            move.target = sets[other]
-            if move.target == source:
-                continue
-            alone = row[item] + self.pulls[move.target, item] - home[item]
-            cost = (alone + self.diagonal[other] - 2 * row[other]
-                    + home[other] - self.pulls[move.target, other])
-            move.partner = other
-            if self.allows(move, cost, allowance):
-                return True
-            move.partner = NOBODY
-            if not self.labels_first and self.allows(move, alone, allowance):
-                return True
-        return False
-
-    def sweep(self, double temperature):
-        """Try to move as many random items as there are, and return how many moved.
-
-        Each may add a random allowance to the cost, of about `temperature`. With
-        `labels_first` all items must be of one size, and are only swapped.
-        """
-        cdef Py_ssize_t count = self.diagonal.shape[0], moved = 0
-        cdef move_t move
-        cdef bint found
-        with nogil:
-            for _ in range(count):
-                move.item = self.exchange.below(count)
-                self.exchange.hold(move.item, True)
-                found = self.find_move(&move, temperature * self.draw_allowance())
-                self.exchange.hold(move.item, False)
-                if found:
-                    if move.partner != NOBODY:
-                        self.send(move.partner, self.exchange.sets[move.item])
-                    self.send(move.item, move.target)
-                    moved += 1
-        return moved
-
-
+include "sweeps.pxi"
 include "cycles.pxi"

@@ -1,4 +1,5 @@
 sources = [
   'cycles.pxi',
   'exchange.pyx',
+  'sweeps.pxi',
 ]

@@ -25,6 +25,7 @@ from .. import constants
 from ..signing.wide import WideRule
 from .components import is_wide
 from .point_map import PointMap
+from .ranks import Ranks
 from .summary import Summary
 
 _NONE = np.empty(0)
@@ -42,7 +43,7 @@ class _Column(NamedTuple):
     """A column for the point map, made from the column `source`.
 
     With a `table`, the cell `known[k]` becomes `table[k]`, and any other its last
-    entry. Without one, numbers stay, and other cells become `fill`.
+    entry. Without one, numbers stay or become their `ranks`, and other cells `fill`.
     """
 
     source: int
@@ -50,6 +51,7 @@ class _Column(NamedTuple):
     known: Floats = _NONE
     table: Floats | None = None
     fill: float | None = None
+    ranks: Ranks | None = None
 
 
 def _count_values(rows: Floats) -> Indices:
@@ -165,7 +167,8 @@ class CodedPointMap:
     """A `PointMap` of summarised cells.
 
     `weights` and `categorical` describe the first columns. The others are to be
-    balanced closely. Of them all, only those in `needed` are used.
+    balanced closely. Of them all, only those in `needed` are used. The paper's
+    method replaces some by their `ranks`.
     """
 
     def __init__(
@@ -176,11 +179,12 @@ class CodedPointMap:
         method: Method,
         size: int,
         key: int,
+        ranks: dict[int, Ranks],
     ) -> None:
         is_constant = (summary.low == summary.high)[: len(weights)]
         wide = is_wide(weights[~is_constant])
         if method == "paper":  # which takes only numbers
-            axes = [_Column(j, weight) for j, weight in enumerate(weights)]
+            axes = [_Column(j, w, ranks=ranks.get(j)) for j, w in enumerate(weights)]
             codes: list[_Column] = []
             amplitudes: list[Floats] = []
         else:
@@ -192,7 +196,8 @@ class CodedPointMap:
         self._numbers, self._codes = [*axes, *balance], codes
         self.needed = sorted({column.source for column in self._numbers + codes})
         self._is_plain = len(self._numbers) == len(self.needed) and all(
-            column.table is None and column.fill is None for column in self._numbers
+            column.table is None and column.fill is None and column.ranks is None
+            for column in self._numbers
         )
 
         sources = [column.source for column in self._numbers]
@@ -228,7 +233,7 @@ class CodedPointMap:
             elif column.fill is not None:
                 out[:] = np.where(np.isnan(cells), column.fill, cells)
             else:
-                out[:] = cells
+                out[:] = column.ranks(cells) if column.ranks else cells
         return made
 
     def _as_numbers(self, values: Floats) -> Floats:

@@ -10,6 +10,7 @@ from ..._core.types import Method, Points
 from ..._tables.chunks import Block
 from ..._tables.rows import Rows
 from .coding import CodedPointMap
+from .ranks import fit_ranks
 from .summary import Summary, merge_summaries, summarise_chunk
 
 
@@ -30,14 +31,15 @@ def summarise_rows(rows: Rows, key: int, job: Job) -> Summary:
 
 
 def fit_point_map(
-    rows: Rows, summary: Summary, method: Method, size: int, key: int
+    rows: Rows, summary: Summary, method: Method, size: int, key: int, job: Job
 ) -> CodedPointMap:
     """Return the map from a block's values to points, for sets of `size`.
 
     From now on, blocks leave out the columns that it ignores, as an identifier.
     """
+    ranks = fit_ranks(rows, summary, job) if method == "paper" else {}
     point_map = CodedPointMap(
-        summary, rows.weights, rows.categorical, method, size, key
+        summary, rows.weights, rows.categorical, method, size, key, ranks
     )
     rows.keep_columns(point_map.needed)
     return point_map

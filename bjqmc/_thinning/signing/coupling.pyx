@@ -301,7 +301,8 @@ cdef class SignSearch:
         of `sweeps`. That has the features' weight, and the heat: what a flip may cost,
         relative to the average one of the sweep before.
 
-        A coin negates all of a problem's signs or none, which makes each one fair.
+        A coin gives a problem's first sign, and the search only says which of the
+        others equal it. That makes each one fair.
         """
         cdef Py_ssize_t part, start, n_pairs, i
         cdef int count, first, mirror
@@ -331,5 +332,6 @@ cdef class SignSearch:
                 rise = 0
                 for i in range(sweeps.shape[0]):
                     rise = self.sweep(count, sweeps[i, 0], sweeps[i, 1] * rise)
+                mirror *= <int>self.signs[0]
                 for i in range(n_pairs):
                     signs[start + i] = mirror * <int8_t>self.signs[i // self.width]
