@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from importlib import import_module
 from pathlib import Path
 from shutil import which
@@ -30,6 +31,17 @@ def test_unbuilt_checkout_says_what_to_run():
         cwd=ROOT,
     )
     assert "Run `pip install .`" in done.stderr
+
+
+def test_the_citation_has_this_version():
+    lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
+    assert f"version: {bjqmc.__version__}" in lines
+
+
+def test_each_requirement_states_its_lowest_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    for needs in project["dependencies"], *project["optional-dependencies"].values():
+        assert not [need for need in needs if ">=" not in need]
 
 
 def test_public_names():

@@ -27,4 +27,6 @@ def pytest_collection_finish():
 PYTHON
 
 "$bin/python" -VV
-PYTHONPATH=$scratch "$bin/python" -m pytest -q -p no_polars "$@"
+# One of Zarr's dependencies has no build either, and warns of its slower fallback.
+PYTHONPATH=$scratch "$bin/python" -m pytest -q -p no_polars \
+    -W "ignore:As the c extension:RuntimeWarning" "$@"
