@@ -35,7 +35,8 @@ def test_unbuilt_checkout_says_what_to_run():
 
 def test_the_citation_has_this_version():
     lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
-    assert f"version: {bjqmc.__version__}" in lines
+    version = re.search(r" version: '(.+)'", (ROOT / "meson.build").read_text("utf-8"))
+    assert f"version: {version[1]}" in lines
 
 
 def test_each_requirement_states_its_lowest_version():

@@ -2,7 +2,8 @@
 environment "$OLDEST" ".[bench]"
 
 failed=()
-for benchmark in $(grep -l __main__ benchmarks/*.py); do
+for benchmark in benchmarks/*.py; do
+    grep -q __main__ "$benchmark" || continue
     echo "== $benchmark"
     "$bin/python" "$benchmark" --quick --plots "$scratch/plots" || failed+=("$benchmark")
 done
