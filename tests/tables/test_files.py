@@ -37,6 +37,7 @@ def test_no_file_is_loaded_whole(rng, tmp_path, file, monkeypatch, kind):
         options["sample_weight"] = stored[:, 0]
         stored = da.from_array(stored, (5000, 40), name=False)
     with dask.config.set(scheduler="synchronous"):
+        thin(da.ones(2), 1)  # the first call makes Dask import its cluster's modules
         tracemalloc.start()
         found = thin(stored, 20, **options)
         peak = tracemalloc.get_traced_memory()[1]
