@@ -157,6 +157,7 @@ def thin(
         axis_weights=axis_weights,
         stratify=stratify,
         only_numbers=method == "paper",
+        needs_rows=n > 0,
     )
     if distinct or not rows.n_rows:
         _check_count("n", n, rows.n_rows)
@@ -295,6 +296,7 @@ def partition(
         groups=groups,
         only_numbers=method == "paper",
         in_memory="partition",
+        needs_rows=True,
     )
     if wanted is None:
         _check_count("n_sets", count, rows.n_rows)
@@ -367,7 +369,11 @@ def balanced_order(
     count = None if n is None else check_integer(n, "n", 0)
     job = Job(check_workers(workers), check_flag(progress, "progress"))
     rows = open_rows(
-        samples, balance=balance, axis_weights=axis_weights, in_memory="balanced_order"
+        samples,
+        balance=balance,
+        axis_weights=axis_weights,
+        in_memory="balanced_order",
+        needs_rows=bool(count),
     )
     count = rows.n_rows if count is None else count
     _check_count("n", count, rows.n_rows)
