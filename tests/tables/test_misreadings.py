@@ -18,8 +18,7 @@ import pyarrow.csv
 import pytest
 from numpy.testing import assert_array_equal
 
-from bjqmc import InputWarning, partition, thin
-from bjqmc._tables.inputs import open_rows
+from bjqmc import InputWarning, balanced_order, partition, thin
 
 N = 600
 RNG = np.random.default_rng(0)
@@ -319,9 +318,14 @@ def test_files_that_are_read_rightly_are_quiet(kind, reader):
 )
 def test_rows_that_all_became_the_header(text, cause):
     table = pl.read_csv(text.encode())
-    for options in ({}, {"stratify": "site"}, {"sample_weight": SIZES}):
+    for function, options in [
+        (thin, {}),
+        (thin, {"sample_weight": SIZES}),
+        (partition, {"stratify": "site"}),
+        (balanced_order, {}),
+    ]:
         with pytest.raises(ValueError, match=f"`samples` has 0 rows.*{cause}"):
-            open_rows(table, needs_rows=True, **options)
+            function(table, 2, **options)
 
 
 def test_a_table_without_rows_serves_where_none_are_needed():
