@@ -8,6 +8,7 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from common import (
@@ -23,9 +24,11 @@ from integrands import Array
 from models import MODELS
 from scipy.stats import qmc
 
-from bjqmc import uniform_design
+from bjqmc import BalanceWarning, BansalJiang, uniform_design
 
 METHODS = ["CD", "WD", "MD", "L2-star"]
+#: Correlations of values and of distances from the centre, and roots of chi-squares.
+LIKENESSES = ["values", "distances", "one of each", "3 x 3", "8 x 8", "10 x 10"]
 
 
 def read_records() -> dict[tuple[str, int, int], float]:
@@ -160,6 +163,76 @@ def large(options: Namespace) -> None:
     print_table("A large design", header, rows)
 
 
+def likeness(design: Array) -> Array:
+    """Return how alike the most alike two factors are, by each of `LIKENESSES`."""
+    n, d = design.shape
+    both = np.hstack([design, np.abs(design - 0.5).round(12)])
+    both -= both.mean(axis=0)
+    both /= np.maximum(np.linalg.norm(both, axis=0), 1e-6)
+    blocks = np.abs(both.T @ both).reshape(2, d, 2, d)
+    pairs = [blocks[0, :, 0], blocks[1, :, 1], blocks[0, :, 1]]
+    for side in 3, 8, 10:
+        cells = (design * side).astype(int)[:, :, None] == np.arange(side)
+        cells = cells.reshape(n, -1).astype(np.float32)
+        expected = np.outer(cells.sum(axis=0), cells.sum(axis=0)) / n
+        squares = (cells.T @ cells - expected) ** 2 / np.maximum(expected, 1e-9)
+        pairs.append(np.sqrt(squares.reshape(d, side, d, side).sum(axis=(1, 3))))
+    return np.array([table[~np.eye(d, dtype=bool)].max() for table in pairs])
+
+
+def alike(options: Namespace) -> None:
+    rng = np.random.default_rng(0)
+    runs = [14, 24, 50, 96, 210, 512, 1200, 2000, 4096, 10_000, 20_000]
+    factors = [2, 4, 9, 20, 40, 90, 200]
+    if options.quick:
+        runs, factors = [24, 96], [9, 40]
+    sizes = [(n, d) for n, d in product(runs, factors) if n * d <= 400_000]
+
+    def design(n: int, d: int, effort: float = 0.02, **choices: Any) -> Array:
+        return uniform_design(n, d, effort=effort, rng=rng, **choices)
+
+    def extended(n: int, d: int) -> Array:
+        old = design(n // 3, d, effort=0)
+        return np.vstack([old, design(n - n // 3, d, existing=old)])
+
+    def engine(n: int, d: int) -> Array:
+        return BansalJiang(d, optimization="random-cd", rng=rng).random(n)
+
+    # Each call, and the most runs at which it is tried.
+    calls = {
+        "effort=0": (partial(design, effort=0), 20_000),
+        "effort=0.02": (design, 20_000),
+        "effort=1": (partial(design, effort=1), 512),
+        **{m: (partial(design, method=m), 2000) for m in METHODS[1:]},
+        **{f"levels={q}": (partial(design, levels=q), 2000) for q in (2, 3, 7)},
+        "mixed levels": (
+            lambda n, d: design(n, d, levels=([2, None, 3, 4] * d)[:d]),
+            2000,
+        ),
+        "axis_weights": (
+            lambda n, d: design(n, d, axis_weights=0.5 ** np.arange(d)),
+            2000,
+        ),
+        "existing": (extended, 2000),
+        "random-cd": (engine, 210),
+    }
+
+    def over_random(found: Array) -> Array:
+        shuffles = range(np.clip(400 // found.shape[1], 3, 41))
+        plain = [likeness(rng.permuted(found, axis=0)) for _ in shuffles]
+        return likeness(found) / np.maximum(np.median(plain, axis=0), 1e-6)
+
+    def rows():
+        for name, (call, most) in calls.items():
+            ratios = np.array([over_random(call(n, d)) for n, d in sizes if n <= most])
+            cells = zip(np.median(ratios, axis=0), ratios.max(axis=0), strict=True)
+            yield name, len(ratios), *(f"{a:.2f}, {b:.2f}" for a, b in cells)
+
+    warnings.simplefilter("ignore", BalanceWarning)
+    title = "The most alike two factors, over a typical random design's: median, worst"
+    print_table(title, ["call", "sizes", *LIKENESSES], rows())
+
+
 def sobol(n: int, d: int, seed: int) -> Array:
     return qmc.Sobol(d, rng=seed).random_base2((n - 1).bit_length())[:n]
 
@@ -208,6 +281,7 @@ if __name__ == "__main__":
         {
             "records": partial(against_records, effort=1, methods=METHODS),
             "effort": partial(against_records, effort=30, methods=["CD"]),
+            "alike": alike,
             "scipy": against_scipy,
             "curves": curves,
             "large": large,

@@ -17,6 +17,7 @@ from .._core.arguments import (
 from .._core.jobs import Job
 from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Integer, Seed
+from .._core.warnings import BalanceWarning, warn
 from . import constants
 from .discrepancy import Discrepancy
 from .inputs import (
@@ -26,7 +27,8 @@ from .inputs import (
     check_levels,
     check_size,
 )
-from .orthogonal import balance_pairs, lacks_array, prefer_orthogonal
+from .limits import Limits, tell_apart
+from .orthogonal.choice import balance_pairs, lacks_array, prefer_orthogonal
 from .relocation import relocate
 from .repeats import unevenness, without_repeats
 from .search import Search, default_work
@@ -51,7 +53,8 @@ def uniform_design(
 
     The result is a Latin hypercube, or a balanced design if the factors have levels.
     Simulated annealing swaps values within its columns to lower
-    `scipy.stats.qmc.discrepancy`.
+    `scipy.stats.qmc.discrepancy`, while it keeps every two factors less alike than the
+    most alike two of a typical random design.
 
     Parameters
     ----------
@@ -63,8 +66,9 @@ def uniform_design(
         Each factor's number of levels, or None for a continuous factor. One integer
         serves all factors. A factor of ``q`` levels takes the values
         ``(i + 0.5) / q``, as equally often as the number of runs allows. No run repeats
-        while a combination of levels is unused. Up to 128 runs, an orthogonal array is
-        returned if one is found, even where another design has a lower discrepancy.
+        while a combination of levels is unused. Up to 128 runs, the orthogonal array of
+        the highest strength that is found is returned, even where another design has a
+        lower discrepancy. Up to 1,024 runs, so is one of strength 3 or more.
     existing : array_like of shape (m, d), optional
         Runs already made, in the unit cube. The new runs make the whole design as
         uniform as possible, and the rules for `levels` apply to the whole. Where these
@@ -93,6 +97,11 @@ def uniform_design(
         continuous factor takes the centres of ``m + n`` equal intervals. Its values
         move within those intervals for "L2-star", and within their middle thirds for
         "CD" if `d` is over three quarters of the number of runs.
+
+    Warns
+    -----
+    BalanceWarning
+        If two factors are equal or mirrored, for want of runs, in over three runs.
 
     See Also
     --------
@@ -137,13 +146,24 @@ def uniform_design(
     if counts.any() or n < fixed:
         work = max(work, constants.RUGGED_WORK)
     work *= effort
-    search = Search(discrepancy, fixed, counts, job)
     with job:
+        values = new_values(n, counts, old)
+        whole = np.hstack([old, values])
+        limits = Limits.below_random(whole, fixed, counts, derive_key(key, 3), job)
+        search = Search(discrepancy, fixed, counts, job, limits)
         quick = effort < constants.QUICK_EFFORT
-        starts = _starts(search, old, n, derive_key(key, 1), quick)
+        starts = _starts(search, old, values, derive_key(key, 1), quick)
         columns = starts[0]
         if d > 1:
             columns = _improve(starts, search, work, derive_key(key, 2))
+        pair = tell_apart(columns, fixed, derive_key(key, 4))
+        if pair and fixed + n > constants.SILENT_RUNS:
+            warn(
+                f"Factors {pair[0]} and {pair[1]} are equal or mirrored, so their "
+                f"effects cannot be told apart. {fixed + n} runs are too few for "
+                f"these {d} factors.",
+                BalanceWarning,
+            )
         if room := _room(method, fixed + n, d):
             columns = search.slide(columns, room, constants.SLIDE_SHARE * work)
     design: Floats = columns.T[fixed + random_order(n, derive_key(key, 0))]
@@ -153,7 +173,7 @@ def uniform_design(
 def _improve(starts: list[Floats], search: Search, work: float, key: int) -> Floats:
     fixed, levels = search.fixed, search.levels
     n = starts[0].shape[1] - fixed
-    wants_array = levels.all() and not fixed and n <= constants.ORTHOGONAL_RUNS
+    wants_array = levels.all() and not fixed and n <= constants.ARRAY_RUNS
     seeks_array = wants_array and lacks_array(starts, levels)
     search.job.expect(int(work) * sum([n > 1, n < fixed, bool(seeks_array)]))
     if seeks_array:
@@ -172,16 +192,21 @@ def _room(method: str, runs: int, d: int) -> float:
     return constants.CROWDED_ROOM if crowded else 0
 
 
-def _starts(search: Search, old: Floats, n: int, key: int, quick: bool) -> list[Floats]:
+def _starts(
+    search: Search, old: Floats, values: Floats, key: int, quick: bool
+) -> list[Floats]:
     """Return whole designs that keep the promises about levels."""
-    levels, job = search.levels, search.job
-    values = new_values(n, levels, old)
+    levels, discrepancy, job = search.levels, search.discrepancy, search.job
+    n = values.shape[1]
     starts = [
-        np.hstack([old, arrange(values, pattern)])
-        for pattern in patterns(
-            n, levels, search.discrepancy, derive_key(key, 0), job, quick
-        )
+        arrange(values, pattern)
+        for pattern in patterns(n, levels, discrepancy, derive_key(key, 0), job, quick)
     ]
+    if search.fixed:  # among all runs, a likeness of the new ones could pass unseen
+        limits = Limits.below_random(values, 0, levels, derive_key(key, 2), job)
+        alone = Search(discrepancy, 0, levels, job, limits)
+        starts = [alone.separate(start, derive_key(key, 3))[1] for start in starts]
+    starts = [np.hstack([old, start]) for start in starts]
     if not levels.all():
         return starts
     starts = [

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._core.jobs import Job
 from .._core.types import Floats, Indices
+from . import constants
 from .swaps import add_rows
 
 #: base, tilt, fold, slope and curve, for each of SciPy's methods.
@@ -23,9 +24,6 @@ SIMILARITIES = {
     "MD": (15 / 16, 0, -1 / 4, -3 / 4, 1 / 2),
     "L2-star": (1 / 4, -1 / 2, 0, -1 / 2, 0),
 }
-
-_QUANTILES = 16  # of a column, which stand for it in `spread`
-_TASK_PRODUCTS = 2**25  # some tens of milliseconds' work
 
 
 class ColumnSums(NamedTuple):
@@ -84,7 +82,7 @@ class Discrepancy:
         columns = columns.take(order, axis=1)
         owns, means = self.own(columns), self.to_uniform(columns)
         sums = np.zeros((3, n))
-        step = max(1, _TASK_PRODUCTS // (n * d))
+        step = max(1, constants.TASK_PRODUCTS // (n * d))
         for first in range(0, n, step):
             job.check()
             add_rows(self.table, columns, owns, k, first, min(first + step, n), sums)
@@ -122,7 +120,7 @@ class Discrepancy:
     def spread(self, columns: Floats) -> Floats:
         """Return about how much two rows' similarity varies, without each column."""
         n = columns.shape[1]
-        count = min(n, _QUANTILES)
+        count = min(n, constants.SPREAD_QUANTILES)
         x = np.sort(columns, axis=1)[
             :, np.arange(n, 2 * n * count, 2 * n) // (2 * count)
         ]

@@ -4,6 +4,8 @@ Swaps keep each column's values, which suit that column alone. A few runs that j
 gain more from filling holes in the whole cube.
 """
 
+import math
+
 import numpy as np
 
 from .._core.types import Floats
@@ -13,11 +15,17 @@ from .values import level_numbers
 
 
 def relocate(columns: Floats, search: Search, work: float) -> Floats:
-    """Give each new entry its best value in turn, until none moves or `work` ends."""
+    """Give each new entry its best value in turn, until none moves or `work` ends.
+
+    An entry stays if its move would make two factors too alike.
+    """
     d, total = columns.shape
     n = total - search.fixed
     columns = columns.copy()
     visit_work = int(constants.CALL_WORK + 20 * (total * d + search.levels.mean()))
+    # The limits allow for the order of the new values, but not for a choice of them.
+    slack = constants.RELOCATION_SLACK / math.sqrt(total)
+    limits = search.limits and search.limits.raised_to(columns, slack)
     visits = last_move = 0
     while visits < min(work // visit_work, last_move + n * d):
         search.job.check()
@@ -26,7 +34,11 @@ def relocate(columns: Floats, search: Search, work: float) -> Floats:
         values = np.append(run[k], _open_values(run, k, others, search))
         visits += 1
         if best := _energies(run, k, values, others, search).argmin():
-            run[k], last_move = values[best], visits
+            run[k] = values[best]
+            if limits and limits.measure(columns).column_excess(k) > 0:
+                run[k] = values[0]
+            else:
+                last_move = visits
         search.job.advance(visit_work)
     search.job.advance(int(work) - visits * visit_work)
     return columns

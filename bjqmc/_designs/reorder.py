@@ -7,15 +7,9 @@ from .._core.rng import derive_key
 from .._core.types import Floats
 from . import constants
 from .discrepancy import Discrepancy
+from .limits import Limits, tell_apart
 from .search import Design, Search, default_work
 from .starts import arrange, patterns
-
-# Beyond about this many columns, the centred discrepancy overflows a double.
-_MAX_COLUMNS = 2000
-# The search takes some 50 bytes for each value.
-_MAX_VALUES = 2**23
-# The relative rounding error of a float32 sum of products, for each factor in them.
-_ROUNDING = 2.0**-23
 
 
 def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
@@ -23,32 +17,46 @@ def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
 
     The discrepancy is the centred one. Any size is taken. One that is too large to
     score gets a bounded number of swaps, each of which gains more than rounding could
-    explain, and one that is too large even for a block of those stays as it is.
+    explain, and one that is too large even for a block of those stays as it is. As in
+    a design, the limits on two columns' likeness come first, if it can be measured.
     """
     n, d = sample.shape
-    if n < 2 or not 2 <= d <= _MAX_COLUMNS or n * d > _MAX_VALUES:
+    if (
+        n < 2
+        or not 2 <= d <= constants.REORDERED_FACTORS
+        or n * d > constants.REORDERED_VALUES
+    ):
         return sample.copy()
     work = default_work(n, n, d)
     discrepancy = Discrepancy("CD", np.ones(d))
-    search = Search(discrepancy, 0, np.zeros(d, np.int64), job)
-    given = np.ascontiguousarray(sample.T, np.float64)
+    given, levels = np.ascontiguousarray(sample.T, np.float64), np.zeros(d, np.int64)
+    limits = None
+    if n * d * d <= constants.MEASURED_PRODUCTS:
+        limits = Limits.below_random(given, 0, levels, derive_key(key, 2), job)
+    search = Search(discrepancy, 0, levels, job, limits)
     job.expect(int(work))
     if (
         n > constants.MAX_RUNS
         or d > constants.MAX_FACTORS
         or n * d > constants.MAX_VALUES
     ):
-        margin = _ROUNDING * n * (d + 4)
+        margin = constants.SWAP_ROUNDING * n * (d + 4)
         work = min(work, 2 * constants.USUAL_WORK)
-        found = search.anneal(Design(0, given), np.zeros(d), work, key, margin).columns
+        start = search.separate(given, derive_key(key, 0))[1]
+        search = search.allowing(start)
+        end = search.anneal(
+            Design(0, start), np.zeros(d), work, derive_key(key, 1), margin
+        )
+        found = search.separate(end.columns, derive_key(key, 3))[1]
     else:
         values = np.sort(given, axis=1)
         others = patterns(n, search.levels, discrepancy, derive_key(key, 0), job)
         starts = [given, *(arrange(values, pattern) for pattern in others)]
         found = search.best(starts, work, derive_key(key, 1))
         # The search follows the energy in float32, so a tiny gain may be none.
-        if not discrepancy.energy(found, job) < discrepancy.energy(given, job) * (
-            1 - 1e-9
-        ):
-            found = given
+        ratio = discrepancy.energy(found, job) / discrepancy.energy(given, job)
+        # The given order may also be the lower only because its columns are alike.
+        if ratio > 1 - 1e-9 and not (limits and limits.raised_to(found).excess(given)):
+            found = given.copy()
+    tell_apart(found, 0, derive_key(key, 4))
     return found.T.copy()

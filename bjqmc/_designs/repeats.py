@@ -10,13 +10,10 @@ import numpy as np
 from .._core.jobs import Job
 from .._core.rng import derive_key, random_order
 from .._core.types import Floats, Indices
+from . import constants
 from .values import level_numbers
 
 Run = tuple[int, ...]
-
-# Where existing runs bar each move that would even out the counts, this many moves
-# that leave them as uneven look for a way round.
-_DETOURS = 2000
 
 
 def without_repeats(
@@ -96,7 +93,7 @@ class _Balance:
             k for k in range(len(self._levels)) if not self._even_out(k, keys, job)
         ]
         detours = 0
-        while uneven and detours < _DETOURS:
+        while uneven and detours < constants.DETOURS:
             detours += self._wander(keys)
             uneven = [k for k in uneven if not self._even_out(k, keys, job)]
 

@@ -1,17 +1,18 @@
 """The search: annealing from the best of some starts."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from .._core.arguments import by_importance
 from .._core.jobs import Job
 from .._core.rng import derive_key
 from .._core.types import Floats, Indices
 from . import constants
 from .discrepancy import Discrepancy
+from .limits import Limits
 from .swaps import Annealer
 
 
@@ -41,22 +42,38 @@ class Search:
     """The search over the rows after the first `fixed`.
 
     `levels` has each factor's number of levels, and 0 for a continuous one.
+    Without `limits`, factors may be as alike as the discrepancy lets them.
     """
 
     discrepancy: Discrepancy
     fixed: int
     levels: Indices
     job: Job
+    limits: Limits | None = None
 
     def best(self, starts: list[Floats], work: float, key: int) -> Floats:
-        """Return the design of the lowest energy that `work` finds."""
-        if work == 0 and len(starts) == 1:
-            return starts[0]
+        """Return the design of the lowest energy that `work` finds in the limits."""
 
-        def scored(start: Floats) -> Design:
-            return Design(self.discrepancy.energy(start, self.job), start)
+        def scored(start: Floats) -> tuple[float, Design]:
+            excess, start = self.separate(start, derive_key(key, 0))
+            needed = work > 0 or len(starts) > 1
+            energy = self.discrepancy.energy(start, self.job) if needed else 0
+            return excess, Design(energy, start)
 
-        design = lowest(self.job.map(scored, starts))
+        excess, design = min(
+            self.job.map(scored, starts), key=lambda pair: (pair[0], pair[1].energy)
+        )
+        if work == 0:
+            return design.columns
+        search = self.allowing(design.columns) if excess > 0 else self
+        return search.run_chains(design, work, derive_key(key, 1))
+
+    def allowing(self, columns: Floats) -> Self:
+        """Return the search with any limit raised that `columns` could not reach."""
+        return replace(self, limits=self.limits and self.limits.raised_to(columns))
+
+    def run_chains(self, design: Design, work: float, key: int) -> Floats:
+        """Anneal a design that keeps the limits, and return the best end that does."""
         d, total = design.columns.shape
         n = total - self.fixed
         # On a small design several chains do as well as a long one, and suit threads.
@@ -67,9 +84,15 @@ class Search:
         heats = self.temperatures(design) * cycles / (cycles + constants.MELTING_CYCLES)
 
         def chain(index: int) -> Design:
-            return self.anneal(design, heats, work / chains, derive_key(key, index))
+            end = self.anneal(design, heats, work / chains, derive_key(key, index, 0))
+            excess, columns = self.separate(end.columns, derive_key(key, index, 1))
+            if excess > 0:
+                return design
+            energy = self.discrepancy.energy(columns, self.job) if chains > 1 else 0
+            return Design(energy, columns)
 
-        return lowest(self.job.map(chain, range(chains))).columns
+        ends = self.job.map(chain, range(chains))
+        return min(ends, key=lambda end: end.energy).columns
 
     def temperatures(self, design: Design) -> Floats:
         """Return the temperature at which each column is about to freeze."""
@@ -91,16 +114,13 @@ class Search:
         )
         return heats
 
-    def anneal(
-        self, design: Design, heats: Floats, work: float, key: int, margin: float = 0
-    ) -> Design:
-        """Cool linearly from `heats` to 0, and return the best design on the way."""
-        total = design.columns.shape[1]
+    def annealer(self, columns: Floats, heats: Floats, key: int) -> Annealer:
+        total = columns.shape[1]
         n = total - self.fixed
         # A swap must reach from one level to the next.
         ties = np.where(self.levels, -(-n // np.maximum(self.levels, 1)), 1)
-        annealer = Annealer(
-            design.columns,
+        return Annealer(
+            columns,
             self.fixed,
             self.discrepancy.table,
             self.levels if self.levels.all() else self.levels[:0],
@@ -109,12 +129,55 @@ class Search:
             _sweeps(total),
             key,
         )
-        done = 0.0
-        while (step := min(constants.TASK_WORK, work - done)) >= 1:
-            self.job.check()
-            made = annealer.run(step, 1 - done / work, 1 - (done + step) / work, margin)
-            self.job.advance(int(min(made, work - done)))
-            done += made
+
+    def separate(self, columns: Floats, key: int) -> tuple[float, Floats]:
+        """Swap values until no two factors are too alike. Return the excess too.
+
+        The least important factors give way first.
+        """
+        if self.limits is None:
+            return 0, columns
+        likeness = self.limits.measure(columns)
+        if likeness.survey()[0] == 0:
+            return 0, columns
+        annealer = self.annealer(columns, np.zeros(len(columns)), key)
+        annealer.guard(likeness)
+        for _ in range(constants.SEPARATIONS):
+            left = 0.0
+            for k in by_importance(self.discrepancy.weights)[::-1]:
+                self.job.check()
+                left += annealer.separate(k)
+            if left == 0:
+                return 0, annealer.current
+        return likeness.survey()[0], annealer.current
+
+    def anneal(
+        self, design: Design, heats: Floats, work: float, key: int, margin: float = 0
+    ) -> Design:
+        """Cool linearly from `heats` to 0, and return the best design on the way.
+
+        If a pair of factors comes near its limits, the last stretch guards them. The
+        energy then leaves out the swaps that were made for their sake.
+        """
+        annealer = self.annealer(design.columns, heats, key)
+
+        def cool(done: float, end: float) -> float:
+            while (step := min(constants.TASK_WORK, end - done)) >= 1:
+                self.job.check()
+                hot, cold = 1 - done / work, 1 - (done + step) / work
+                made = annealer.run(step, hot, cold, margin)
+                self.job.advance(int(min(made, work - done)))
+                done += made
+            return done
+
+        done = cool(0, (1 - constants.GUARDED_SHARE) * work)
+        if self.limits:
+            excess, scores = self.limits.measure(annealer.best).survey()
+            if excess > 0:
+                annealer.lowest = math.inf
+            if (scores > constants.NEAR * self.limits.scores).any():
+                annealer.guard(self.limits.measure(annealer.current))
+        cool(done, work)
         return Design(design.energy + annealer.lowest, annealer.best)
 
     def slide(self, columns: Floats, room: float, work: float) -> Floats:
@@ -130,6 +193,9 @@ class Search:
         reaches = np.where(np.arange(total) < self.fixed, 0, room / total)
         continuous = np.flatnonzero(self.levels == 0).tolist()
         affordable = int(work / (total * total * d + constants.CALL_WORK))
+        limits = self.limits if affordable else None
+        if limits:
+            limits = limits.raised_to(columns, constants.SLIDE_SLACK * limits.scores)
         for k in (continuous * constants.SLIDES)[:affordable]:
             sums = discrepancy.sums(columns, k, self.job)
             middle, reach = centres[k, sums.order], reaches[sums.order]
@@ -140,9 +206,8 @@ class Search:
             push = surplus * tilt / discrepancy.slope[k] + sums.below - sums.above
             with np.errstate(all="ignore"):
                 best = np.nan_to_num(0.5 + push / (2 * sums.uniform))
+            before = columns[k].copy()
             columns[k, sums.order] = np.clip(best, middle - reach, middle + reach)
+            if limits and limits.measure(columns).column_excess(k) > 0:
+                columns[k] = before
         return columns
-
-
-def lowest(designs: Iterable[Design]) -> Design:
-    return min(designs, key=lambda design: design.energy)

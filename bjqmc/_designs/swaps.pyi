@@ -1,8 +1,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .likeness import Likeness
+
 class Annealer:
     best: NDArray[np.float64]
+    current: NDArray[np.float64]
     lowest: float
     def __init__(
         self,
@@ -16,6 +19,8 @@ class Annealer:
         key: int,
     ) -> None: ...
     def run(self, work: float, hot: float, cold: float, margin: float) -> float: ...
+    def guard(self, likeness: Likeness) -> None: ...
+    def separate(self, k: int) -> float: ...
 
 def add_rows(
     similarities: NDArray[np.float64],

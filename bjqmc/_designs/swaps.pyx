@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from libc.math cimport frexp
+from libc.math cimport INFINITY, frexp
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int8_t, int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy
 
 from .._core.cpu cimport active_path
 from .._core.rng cimport next_bits, next_uniform, subkey
+from .likeness cimport Likeness
+
+from . import constants
 
 
 cdef extern from "swaps_loops.h" nogil:
@@ -28,9 +31,9 @@ cdef extern from "swaps_loops.h" nogil:
         const double *columns
         entry_t *entries
         const int8_t *seat
-        const int64_t *next_alike
-        int64_t *level
         float *scratch
+        int (*permit)(void *owner, int64_t a, int64_t b) noexcept nogil
+        void *owner
 
     ctypedef struct block_t:
         ptrdiff_t column
@@ -62,6 +65,8 @@ cdef enum:
     N_ALLOWANCES = 1024
     ALIGNMENT = 64  # bytes. A vector that crosses such a boundary costs two accesses
 
+cdef double ROUNDING = 1e-5  # a smaller relative change of the excess is none
+
 
 cdef inline float allowance(uint64_t *state) noexcept nogil:
     """Return -log2(u) for a uniform u, drawn as straight lines between powers of two.
@@ -92,10 +97,15 @@ cdef class Annealer:
 
     `best` holds the columns that had the lowest energy at the end of any visit, and
     `lowest` is that energy less the first.
+
+    Under a `guard`, no swap adds to the excess of the likeness, and each visit begins
+    with swaps that remove the column's excess. The energy does not follow those.
     """
 
     cdef readonly object best
-    cdef readonly double lowest
+    cdef readonly object current
+    cdef public double lowest
+    cdef Likeness likeness
     cdef double[:, ::1] columns, lowest_columns
     cdef const double[:, ::1] similarities
     cdef const double[::1] scales
@@ -103,6 +113,7 @@ cdef class Annealer:
     cdef int64_t[:, ::1] order  # each column's free rows, by ascending value
     cdef unsigned char[::1] entries
     cdef int8_t[::1] seat
+    # Rows that agree in all other columns form a ring. `level` is theirs in this one.
     cdef int64_t[::1] next_alike, level, buckets
     cdef uint64_t[::1] hashes
     cdef float allowances[N_ALLOWANCES + BLOCK]
@@ -110,7 +121,7 @@ cdef class Annealer:
     cdef design_t design
     cdef block_t *block
     cdef uint64_t state
-    cdef int n_sweeps
+    cdef int n_sweeps, first_reach
     # `stride` blocks take turns at the places in `order` from `start` on.
     cdef int64_t start, stride, turn
     cdef double energy  # as a change since the beginning
@@ -121,10 +132,10 @@ cdef class Annealer:
         cdef Py_ssize_t d = columns.shape[0], n = columns.shape[1], k, row
         self.best = np.array(columns, order="C")
         self.lowest_columns = self.best
-        self.columns = self.best.copy()
+        self.columns = self.current = self.best.copy()
         self.order = fixed + np.argsort(self.best[:, fixed:], axis=1, kind="stable")
         self.similarities, self.levels, self.scales = similarities, levels, scales
-        self.reaches = reaches
+        self.reaches, self.first_reach = reaches, constants.MENDING_PARTS
         self.n_sweeps, self.state = min(n_sweeps, MAX_SWEEPS), key
         self.entries = np.empty(n * d * sizeof(entry_t), np.uint8)
         self.seat = np.full(n, -1, np.int8)
@@ -140,13 +151,13 @@ cdef class Annealer:
         self.design.entries = <entry_t *>&self.entries[0]
         self.design.seat = &self.seat[0]
         self.design.scratch = <float *>aligned(self.block + 1)
+        self.design.owner = <void *>self
         if len(levels):
             self.next_alike = np.empty(n, np.int64)
             self.level = np.empty(n, np.int64)
             self.hashes = np.empty(n, np.uint64)
             self.buckets = np.empty(4 * n, np.int64)
-            self.design.next_alike = &self.next_alike[0]
-            self.design.level = &self.level[0]
+            self.design.permit = permit
         with nogil:
             for k in range(N_ALLOWANCES + BLOCK):
                 self.allowances[k] = allowance(&self.state)
@@ -170,6 +181,25 @@ cdef class Annealer:
             self.keep_if_best()
         return self.work
 
+    def guard(self, Likeness likeness):
+        """From now on keep the limits of `likeness`, which must measure `current`."""
+        self.likeness, self.design.permit = likeness, permit
+        with nogil:
+            likeness.choose(self.block.column, self.design.d)
+
+    def separate(self, Py_ssize_t k):
+        """Lower the excess of column `k` in `current`, and return what is left."""
+        cdef double margin = self.likeness.margin
+        with nogil:
+            self.begin_visit(k)
+            # Swaps may have taken a measure that was not watched beyond its limit.
+            if self.likeness.moved:
+                self.likeness.margin = INFINITY
+                self.likeness.choose(k, self.design.d)
+                self.likeness.margin = margin
+                self.mend()
+        return self.likeness.excess
+
     cdef void put(self, Py_ssize_t k, Py_ssize_t row, double x) noexcept nogil:
         cdef design_t *design = &self.design
         self.columns[k, row] = x
@@ -189,9 +219,65 @@ cdef class Annealer:
         self.turn = 0
         # Cutting at new places lets a row travel beyond its block.
         self.start = -below(&self.state, span) if span < self.order.shape[1] else 0
-        if self.design.next_alike:
+        if self.levels.shape[0]:
             self.link_alike(k)
             self.work += self.design.n * (8 + 2 * self.design.d)
+        if self.likeness is not None:
+            self.likeness.choose(k, self.design.d)
+            self.mend()
+
+    cdef void mend(self) noexcept nogil:
+        """Lower the visited column's excess by swaps as short as will serve."""
+        cdef int64_t n = self.order.shape[1], reach = 1 + n // self.first_reach, _
+        cdef double before
+        while self.likeness.excess > 0:
+            before = self.likeness.excess
+            for _ in range(2 * n + 16):
+                self.swap_at_random(reach)
+                if self.likeness.excess == 0:
+                    return
+            if reach == n and self.likeness.excess == before:
+                return
+            reach = min(2 * reach, n)
+
+    cdef void swap_at_random(self, int64_t reach) noexcept nogil:
+        """Try a swap within `reach` places, and make it if it lowers the excess."""
+        cdef Py_ssize_t k = self.block.column
+        cdef int64_t n = self.order.shape[1], p = below(&self.state, n)
+        cdef int64_t q = p - reach + below(&self.state, 2 * reach + 1)
+        self.work += 10
+        if not 0 <= q < n:
+            return
+        cdef int64_t a = self.order[k, p], b = self.order[k, q]
+        cdef double x = self.columns[k, a], y = self.columns[k, b]
+        if x != y and self.trade(a, b, -ROUNDING):
+            self.order[k, p], self.order[k, q] = b, a
+            self.put(k, a, y)
+            self.put(k, b, x)
+
+    cdef bint trade(self, int64_t a, int64_t b, double most) noexcept nogil:
+        """Record a swap, unless it adds equal runs or a share `most` to the excess."""
+        if self.likeness is not None:
+            if self.likeness.try_swap(a, b) > most * self.likeness.excess:
+                return False
+        if self.levels.shape[0]:
+            if self.more_repeats(a, b) + self.more_repeats(b, a) > 0:
+                return False
+            self.level[a], self.level[b] = self.level[b], self.level[a]
+        if self.likeness is not None:
+            self.likeness.swap(a, b)
+        return True
+
+    cdef int64_t more_repeats(self, int64_t row, int64_t other) noexcept nogil:
+        """Return how many more equals `row` would have at the level of `other`."""
+        cdef int64_t more = 0, at = self.next_alike[row]
+        while at != row:
+            if at == other:  # the two runs would only change places
+                return 0
+            more += self.level[at] == self.level[other]
+            more -= self.level[at] == self.level[row]
+            at = self.next_alike[at]
+        return more
 
     cdef int64_t level_of(self, Py_ssize_t k, Py_ssize_t row) noexcept nogil:
         return min(<int64_t>(self.columns[k, row] * self.levels[k]), self.levels[k] - 1)
@@ -262,6 +348,9 @@ cdef class Annealer:
             self.order[k, ranks[p]] = row
             self.put(k, row, block.values[p])
         self.work += self.block_work()
+        if self.likeness is not None:
+            self.work += self.likeness.work
+            self.likeness.work = 0
 
     cdef double block_work(self) noexcept nogil:
         """Return about the nanoseconds that the last block took on one AVX-512 core."""
@@ -275,6 +364,10 @@ cdef class Annealer:
             + block.tries * (2 + 3 * width)
             + 16 * block.swaps
         )
+
+
+cdef int permit(void *owner, int64_t a, int64_t b) noexcept nogil:
+    return (<Annealer>owner).trade(a, b, ROUNDING)
 
 
 def add_rows(const double[:, ::1] similarities, const double[:, ::1] columns,

@@ -205,30 +205,6 @@ static ALWAYS_INLINE void prepare(const design_t *design, block_t *restrict bloc
     add_smooth(design, block, &relations, size);
 }
 
-/* Return how many more equals `row` would have at the level of `other`. */
-static inline int64_t more_repeats(const design_t *design, int64_t row, int64_t other)
-{
-    const int64_t *level = design->level;
-    int64_t more = 0;
-    for (int64_t l = design->next_alike[row]; l != row; l = design->next_alike[l]) {
-        if (l == other) /* the two runs would only change places */
-            return 0;
-        more += (level[l] == level[other]) - (level[l] == level[row]);
-    }
-    return more;
-}
-
-/* Swap the levels of two rows and return 1, unless that adds to the equal runs. */
-static int swap_levels(const design_t *design, int64_t a, int64_t b)
-{
-    const int64_t old = design->level[a];
-    if (more_repeats(design, a, b) + more_repeats(design, b, a) > 0)
-        return 0;
-    design->level[a] = design->level[b];
-    design->level[b] = old;
-    return 1;
-}
-
 /* Return the change of half the energy among the block's rows, if row `i` moves from
  * `low` to `high` and row `j` moves back. All values are multiplied by `-slope`. */
 static ALWAYS_INLINE float change_within(const block_t *block, const float *held, int i,
@@ -281,8 +257,8 @@ static ALWAYS_INLINE double anneal_padded(const design_t *design,
                 change_within(block, held, i, j, low, high, bend, size, curved);
             if (!(change < temperature * sweep->allowances[p] - margin * (high - low)))
                 continue;
-            if (design->next_alike &&
-                !swap_levels(design, block->rows[i], block->rows[j]))
+            if (design->permit &&
+                !design->permit(design->owner, block->rows[i], block->rows[j]))
                 continue;
             held[i] = high;
             held[j] = low;

@@ -56,10 +56,10 @@ typedef struct {
     const double *columns;            /* d by n */
     entry_t *entries;                 /* n by d */
     const int8_t *seat;               /* n: each row's index in the block, or -1 */
-    /* Rows that agree in all other columns form a ring. NULL if runs may repeat. */
-    const int64_t *next_alike;
-    int64_t *level; /* n: each row's level in this column. Only with `next_alike` */
-    float *scratch; /* d * (2 * BLOCK + 1) */
+    float *scratch;                   /* d * (2 * BLOCK + 1) */
+    /* Unless it is NULL, two rows swap if and only if this returns 1 for them. */
+    int (*permit)(void *owner, int64_t a, int64_t b);
+    void *owner;
 } design_t;
 
 /* Some rows, which trade their values in one column while all else stands still. */

@@ -70,6 +70,7 @@ def test_runs_come_in_random_order(rng):
         assert abs(np.corrcoef(column[1:], column[:-1])[0, 1]) < 0.25
 
 
+@pytest.mark.filterwarnings("ignore::bjqmc.BalanceWarning")
 @given(
     st.lists(st.integers(1, 7), min_size=1, max_size=5),
     st.integers(1, 80),
@@ -85,6 +86,7 @@ def test_levels_are_even_and_runs_do_not_repeat(levels, n, method):
     assert_no_needless_repeat(runs, levels)
 
 
+@pytest.mark.filterwarnings("ignore::bjqmc.BalanceWarning")
 @given(
     st.lists(st.integers(2, 5), min_size=2, max_size=4),
     st.integers(1, 30),

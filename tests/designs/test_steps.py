@@ -12,6 +12,7 @@ from bjqmc import uniform_design
 from bjqmc._core.jobs import Job
 from bjqmc._designs import constants, design, search, starts
 from bjqmc._designs.discrepancy import Discrepancy
+from bjqmc._designs.lattices import lattice
 
 
 @pytest.fixture
@@ -55,7 +56,7 @@ def test_the_halvings_start_small_designs(gain):
 
 
 def test_the_net_is_the_best_start_for_some_sizes(gain):
-    assert gain((starts, "net", random_start(4)), 512, 4, 12, effort=0) > 1.08
+    assert gain((starts, "net", random_start(5)), 2048, 5, 4, effort=0) > 1.1
 
 
 def test_the_lattice_is_the_best_start_for_others(gain):
@@ -67,6 +68,62 @@ def test_a_quick_search_makes_no_start_but_the_lattice(monkeypatch, rng):
     quick = uniform_design(256, 3, effort=0.001, rng=rng)
     plain = qmc.LatinHypercube(3, seed=rng).random(256)
     assert qmc.discrepancy(quick) < qmc.discrepancy(plain) / 2
+
+
+def test_several_lattices_beat_the_first(gain):
+    patch = constants, "LATTICE_WORK", 0
+    assert gain(patch, 256, 8, 6, method="WD", effort=0.01) > 1.03
+
+
+def test_a_lattice_is_shifted_to_where_it_correlates_least(monkeypatch, seed):
+    def mean():
+        discrepancy = Discrepancy("WD", np.ones(2))
+        found = (
+            lattice(100, discrepancy, 1e6, seed * 40 + i, Job()) for i in range(40)
+        )
+        return np.mean([abs(np.corrcoef(columns)[0, 1]) for columns in found])
+
+    shifted = mean()
+    monkeypatch.setattr(constants, "LATTICE_SHIFTS", 0)
+    assert mean() > 2 * shifted
+
+
+def test_a_lattice_shuns_stripes(seed):
+    """Stripes are a Fourier coefficient of 1 at a low frequency."""
+    columns = lattice(500, Discrepancy("WD", np.ones(12)), 0, seed, Job())
+    waves = np.exp(2j * np.pi * np.arange(-5, 6)[:, None, None] * columns / 500)
+    coefficients = np.abs(np.einsum("ajn,bkn->jkab", waves[6:], waves)) / 500
+    assert coefficients[~np.eye(12, dtype=bool)].max() < 0.01
+
+
+def test_a_lattice_uses_no_step_twice(seed):
+    """Thirty runs have four steps."""
+    columns = lattice(30, Discrepancy("CD", np.ones(10)), 0, seed, Job())
+    steps = np.diff(columns) % 30
+    regular = steps[np.ptp(steps, axis=1) == 0, 0]
+    assert sorted(np.minimum(regular, 30 - regular)) == [1, 7, 11, 13]
+
+
+def test_guarding_the_limits_beats_mending_afterwards(gain):
+    patch = constants, "GUARDED_SHARE", 0
+    assert gain(patch, 60, 15, 3, method="L2-star", effort=0.3) > 1.03
+
+
+def test_a_design_beyond_the_limits_is_not_kept_as_the_best(gain):
+    class Keeping(search.Annealer):
+        def __setattr__(self, name, value):
+            assert name == "lowest"
+
+    assert gain((search, "Annealer", Keeping), 12, 8, 24, levels=3, effort=0.1) > 1.001
+
+
+def test_mending_begins_with_short_swaps(gain):
+    patch = constants, "MENDING_PARTS", 1
+    assert gain(patch, 250, 19, 6, method="WD", effort=0) > 1.015
+
+
+def test_few_runs_get_looser_limits(gain):
+    assert gain((constants, "FEW_RUNS", 0), 12, 8, 12, levels=3, effort=0.1) > 1.005
 
 
 def test_heat_beats_plain_descent(gain):

@@ -12,18 +12,20 @@ def design(n, d, **options):
 
 
 PINNED = {
-    "design": (design(150, 4), "a3157f6ba46d"),
-    "design, chains": (choose(uniform_design, 10, 3, method="MD"), "9002bcb5bc66"),
+    "design": (design(150, 4), "aceb2a770986"),
+    "design, chains": (choose(uniform_design, 10, 3, method="MD"), "a9657aa71e41"),
     "design, weights": (
         design(40, 3, method="WD", axis_weights=[1, 0.2, 3]),
-        "d02d109749e0",
+        "7ba3f034f00b",
     ),
-    "design, L2-star": (design(25, 5, method="L2-star"), "424c359fb3d9"),
-    "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "ace538d5f42f"),
-    "design, array": (design(25, 5, levels=5), "48640c21eaaa"),
+    "design, L2-star": (design(25, 5, method="L2-star"), "5c27da43bdcf"),
+    "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "d4d612a94d92"),
+    "design, array": (design(25, 5, levels=5), "91e4c5fc19c5"),
+    "design, many factors": (design(40, 60), "40d2030d18f3"),
+    "design, fraction": (design(64, 9, levels=[4] + [2] * 8), "d53023e24dc1"),
     "design, existing": (
         design(5, 3, levels=[None, 4, None], existing=OLD),
-        "ec24b71daf07",
+        "23a5e1b19ebc",
     ),
-    "random-cd": (draw(3, 20, optimization="random-cd"), "ad3429861414"),
+    "random-cd": (draw(3, 20, optimization="random-cd"), "4f1707986e76"),
 }

@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 
-from .._core.types import Indices
+from ..._core.types import Indices
 
 # The 12 cyclic shifts of this array are a difference table for q = 3.
 _TWELVE = ((0, 0, 0, 0, 1, 1), (2, 0, 1, 2, 1, 0))
@@ -39,7 +39,7 @@ def difference_table(length: int, q: int) -> Indices:
     if length % q:
         return np.zeros((1, length), np.int64)
     if len(set(prime_factors(length))) == 1:
-        return _field_products(length) % q
+        return field_products(length) % q
     if q == 2 and (signs := _paley(length)) is not None:
         return (1 - signs) // 2
     if length == 2 * q and _is_odd_prime(q):
@@ -53,7 +53,7 @@ def difference_table(length: int, q: int) -> Indices:
     return add(first[:, None, :, None], second[:, None], q).reshape(-1, length)
 
 
-def _field_products(size: int) -> Indices:
+def field_products(size: int) -> Indices:
     """Return the multiplication table of the field whose size is this prime power."""
     p = prime_factors(size)[0]
     elements = np.arange(size, dtype=np.int64)

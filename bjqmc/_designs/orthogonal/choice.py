@@ -5,24 +5,26 @@ experimenter who asks for few runs wants the factors' effects to be separable.
 """
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from .._core.types import Floats, Indices
-from . import constants
-from .discrepancy import Discrepancy
-from .search import Search
-from .values import level_numbers
+from ..._core.types import Floats, Indices
+from .. import constants
+from ..discrepancy import Discrepancy
+from ..search import Search
+from ..values import level_numbers
 
 
 def lacks_array(starts: list[Floats], levels: Indices) -> bool:
     """Say whether the counts allow an orthogonal array, but no start is one."""
     n = starts[0].shape[1]
     return (
-        (levels - 1).sum() < n
+        n <= constants.ORTHOGONAL_RUNS
+        and (levels - 1).sum() < n
         and not np.triu(n % np.outer(levels, levels), 1).any()
-        and not any(is_orthogonal(start, levels) for start in starts)
+        and not any(strength(start, levels) > 1 for start in starts)
     )
 
 
@@ -37,28 +39,46 @@ def balance_pairs(
 
 
 def prefer_orthogonal(found: Floats, starts: list[Floats], search: Search) -> Floats:
-    """Return the best orthogonal array among these designs, or else `found`."""
+    """Return the best of the strongest arrays among these designs, or else `found`."""
+    designs = [found, *starts]
+    strengths = [strength(design, search.levels) for design in designs]
+    small = found.shape[1] <= constants.ORTHOGONAL_RUNS
+    if max(strengths) < (2 if small else 3):
+        return found
     arrays = [
-        relabel(design, search)
-        for design in (found, *starts)
-        if is_orthogonal(design, search.levels)
+        relabel(design, search) if small else design
+        for design, own in zip(designs, strengths, strict=True)
+        if own == max(strengths)
     ]
-    return min(
-        arrays,
-        key=lambda array: search.discrepancy.energy(array, search.job),
-        default=found,
-    )
+    return min(arrays, key=lambda array: search.discrepancy.energy(array, search.job))
 
 
-def is_orthogonal(columns: Floats, levels: Indices) -> bool:
-    """Say whether any two factors show all pairs of their levels equally often."""
+def strength(columns: Floats, levels: Indices) -> int:
+    """Return the most factors that always show all their combinations equally often.
+
+    Add up, for each pair of runs, the numbers of levels of the factors in which they
+    agree. The strength is t if t moments of that sum are those of a full factorial.
+    """
     numbers = level_numbers(columns.T, levels).T
     n = columns.shape[1]
-    return all(
-        n % (pairs := levels[j] * levels[k]) == 0
-        and np.bincount(numbers[j] * levels[k] + numbers[k]).max() * pairs == n
-        for j, k in itertools.combinations(range(len(levels)), 2)
-    )
+    if (n % levels).any():
+        return 0
+    agreements = np.zeros((n, n), np.int32)
+    powers = range(constants.MOST_STRENGTH + 1)
+    moments = [int(power == 0) for power in powers]
+    for column, q in zip(numbers.astype(np.int16), levels.tolist(), strict=True):
+        agreements += (column[:, None] == column) * np.int16(q)
+        own = [q ** max(power - 1, 0) for power in powers]
+        moments = [
+            sum(math.comb(t, s) * own[s] * moments[t - s] for s in range(t + 1))
+            for t in powers
+        ]
+    counts = np.bincount(agreements.ravel())
+    sums = np.flatnonzero(counts)
+    for t in powers:
+        if (counts[sums] * sums.astype(object) ** t).sum() != n * n * moments[t]:
+            return t - 1
+    return constants.MOST_STRENGTH
 
 
 def relabel(columns: Floats, search: Search) -> Floats:

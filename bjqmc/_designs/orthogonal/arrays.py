@@ -1,6 +1,5 @@
 """Orthogonal arrays by classical constructions, as patterns for the search.
 
-In an orthogonal array, any two factors show all pairs of their levels equally often.
 Swaps find only the smallest ones. A factor that a construction cannot serve gets a
 random column.
 """
@@ -11,63 +10,35 @@ from functools import cache
 
 import numpy as np
 
-from .._core.arguments import by_importance
-from .._core.rng import derive_key, random_order
-from .._core.types import Floats, Indices
-from . import constants
-from .differences import add, difference_table, prime_factors
-
-# What a confounding of one more factor counts. It is small, so that confounded pairs
-# are avoided first, and then triples.
-_ORDER_WEIGHT = 1 / 16
+from ..._core.arguments import by_importance
+from ..._core.jobs import Job
+from ..._core.rng import derive_key, random_order
+from ..._core.types import Floats, Indices
+from .. import constants
+from .differences import add, difference_table
+from .fractions import regular_fraction
 
 
 def orthogonal_arrays(
-    n: int, levels: Indices, weights: Floats, key: int
+    n: int, levels: Indices, weights: Floats, key: int, job: Job
 ) -> Iterator[Floats]:
-    """Yield a pattern from each construction that serves two or more factors."""
-    for construct in regular_fraction, from_differences:
-        columns = construct(n, levels, weights, derive_key(key, 0))
-        if len(columns) > 1:
-            pattern = np.array(
-                [random_order(n, derive_key(key, 1, k)) / n for k in range(len(levels))]
-            )
-            for k, column in columns.items():
-                pattern[k] += random_order(levels[k], derive_key(key, 2, k))[column]
-            yield pattern
+    """Yield some patterns from each construction that serves two or more factors."""
+    fraction = regular_fraction(n, levels, weights, derive_key(key, 0), job)
+    for index in range(constants.ARRAY_STARTS):
+        job.check()
+        others = from_differences(n, levels, weights, derive_key(key, 1, index))
+        for columns in fraction, others:
+            if len(columns) > 1:
+                yield _pattern(n, levels, columns, derive_key(key, 2, index))
 
 
-def regular_fraction(
-    n: int, levels: Indices, weights: Floats, key: int
-) -> dict[int, Indices]:
-    """Return columns that are linear in the digits of the run's number.
-
-    The digits' bases are the prime factors of n. A factor gets one linear form for
-    each prime factor of its number of levels. The runs then form a group, so that
-    comparing each with run 0 measures all confounding.
-    """
-    bases = np.array(prime_factors(n), np.int64)
-    digits = np.indices(tuple(bases), np.int64).reshape(len(bases), n)
-    products = np.ones(n)
-    columns = {}
-    for k in np.lexsort((-weights, -levels)).tolist():
-        q = int(levels[k])
-        if q < 2 or n % q:
-            continue
-        tried = np.zeros((constants.ARRAY_CANDIDATES, n), np.int64)
-        for place, p in enumerate(prime_factors(q)):
-            own_digits = digits[bases == p]
-            size = len(tried) * len(own_digits)
-            forms = random_order(size * p, derive_key(key, k, place))[:size].reshape(
-                len(tried), -1
-            )
-            tried = tried * p + forms @ own_digits % p
-        matches = tried == 0
-        scores = (matches * products).sum(axis=1)
-        best = np.where(matches.sum(axis=1) * q == n, scores, np.inf).argmin()
-        columns[k] = tried[best]
-        products *= 1 + _ORDER_WEIGHT * weights[k] * (matches[best] - 1 / q) * 2
-    return columns
+def _pattern(n: int, levels: Indices, columns: dict[int, Indices], key: int) -> Floats:
+    """Give the levels of `columns` random numbers, and break all ties at random."""
+    orders = [random_order(n, derive_key(key, k, 0)) for k in range(len(levels))]
+    pattern: Floats = np.array(orders) / n
+    for k, column in columns.items():
+        pattern[k] += random_order(levels[k], derive_key(key, k, 1))[column]
+    return pattern
 
 
 def from_differences(

@@ -1,0 +1,1 @@
+"""Orthogonal arrays: any two factors show all pairs of their levels equally often."""
