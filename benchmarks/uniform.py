@@ -132,7 +132,7 @@ def curves(options: Namespace) -> None:
     for (n, d), plot in zip(sizes, axes, strict=True):
         record = RECORDS["CD", n, d]
         ours(n, d, 0, 0.02)  # the first call at a size is slower
-        budgets = np.geomspace(300, 300_000, 7).astype(int).tolist()
+        budgets = [int(300 * 10 ** (i / 2)) for i in range(4 if options.quick else 7)]
         results = {
             "uniform_design": [ours(n, d, 0, e) for e in (0, 0.003, 0.02, 0.15, 1, 6)],
             "OpenTURNS, tuned": [openturns(n, d, swaps, record) for swaps in budgets],

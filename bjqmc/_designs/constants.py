@@ -159,5 +159,8 @@ REORDERED_VALUES = 2**23
 #: It limits the columns' likeness while n d^2 is at most this. A survey of them
 #: all then takes under a second, in which Ctrl-C is not heard.
 MEASURED_PRODUCTS = 2e8
+#: And up to this many columns. With more, the search overflows a float32 and cannot win
+#: back the discrepancy that the limits cost.
+MEASURED_FACTORS = 500
 #: The relative rounding error of a float32 sum of products, for each factor in them.
 SWAP_ROUNDING = 2.0**-23

@@ -79,8 +79,9 @@ def _grid_sides(n: int, levels: Indices) -> list[int]:
     most = math.isqrt(n)
     dyadic = min(1 << most.bit_length() >> 1, constants.DYADIC_SIDE)
     finest = int(levels.max()) if levels.all() else n
-    sides = {min(side, finest) for side in (*constants.GRID_SIDES, dyadic)}
-    return sorted(side for side in sides if 2 < side <= most)
+    sides = {min(side, finest, most) for side in (*constants.GRID_SIDES, dyadic)}
+    # The correlations see nearly all that a grid of 3 by 3 would.
+    return sorted(side for side in sides if side > 3)
 
 
 def tell_apart(columns: Floats, fixed: int, key: int) -> tuple[int, int] | None:

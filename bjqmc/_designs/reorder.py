@@ -31,7 +31,7 @@ def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
     discrepancy = Discrepancy("CD", np.ones(d))
     given, levels = np.ascontiguousarray(sample.T, np.float64), np.zeros(d, np.int64)
     limits = None
-    if n * d * d <= constants.MEASURED_PRODUCTS:
+    if d <= constants.MEASURED_FACTORS and n * d * d <= constants.MEASURED_PRODUCTS:
         limits = Limits.below_random(given, 0, levels, derive_key(key, 2), job)
     search = Search(discrepancy, 0, levels, job, limits)
     job.expect(int(work))
@@ -58,5 +58,6 @@ def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
         # The given order may also be the lower only because its columns are alike.
         if ratio > 1 - 1e-9 and not (limits and limits.raised_to(found).excess(given)):
             found = given.copy()
-    tell_apart(found, 0, derive_key(key, 4))
+    if limits:
+        tell_apart(found, 0, derive_key(key, 4))
     return found.T.copy()

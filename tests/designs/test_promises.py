@@ -189,7 +189,9 @@ def test_it_passes_published_records(method, n, d, record, rng):
     assert qmc.discrepancy(design, method=method) < record
 
 
-@pytest.mark.parametrize(("n", "d"), [(1, 3), (5, 1), (2, 2), (50, 3), (4, 250)])
+@pytest.mark.parametrize(
+    ("n", "d"), [(1, 3), (5, 1), (2, 2), (50, 3), (4, 250), (40, 900)]
+)
 def test_the_engine_only_reorders_columns(n, d, seed):
     plain = BansalJiang(d, rng=seed).random(n)
     reordered = BansalJiang(d, rng=seed, optimization="random-cd").random(n)

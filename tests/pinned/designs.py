@@ -18,14 +18,14 @@ PINNED = {
         design(40, 3, method="WD", axis_weights=[1, 0.2, 3]),
         "7ba3f034f00b",
     ),
-    "design, L2-star": (design(25, 5, method="L2-star"), "5c27da43bdcf"),
+    "design, L2-star": (design(25, 5, method="L2-star"), "d20b15c1a099"),
     "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "d4d612a94d92"),
     "design, array": (design(25, 5, levels=5), "91e4c5fc19c5"),
-    "design, many factors": (design(40, 60), "40d2030d18f3"),
+    "design, many factors": (design(40, 60), "7bef2cc8bd6b"),
     "design, fraction": (design(64, 9, levels=[4] + [2] * 8), "d53023e24dc1"),
     "design, existing": (
         design(5, 3, levels=[None, 4, None], existing=OLD),
-        "23a5e1b19ebc",
+        "de2ffe2d5cef",
     ),
     "random-cd": (draw(3, 20, optimization="random-cd"), "4f1707986e76"),
 }
