@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
+from bjqmc._sequence import scramble
 
 Sampler = Callable[[int, int, int], Array]  # (d, n, seed) -> points
 
@@ -46,6 +47,15 @@ def owen(d: int, n: int, seed: int) -> Array:
     return ((cells + rng.random(cells.shape)) / 2**m).T
 
 
+def unhalved(d: int, n: int, seed: int) -> Array:
+    """Return the default's points without the halving of their tails."""
+    halve, scramble.halve = scramble.halve, lambda *arguments: None
+    try:
+        return BansalJiang(d, rng=seed).random(n)
+    finally:
+        scramble.halve = halve
+
+
 SAMPLERS: dict[str, Sampler] = {
     "BansalJiang": engine(BansalJiang),
     "Sobol": engine(qmc.Sobol),
@@ -58,28 +68,18 @@ SAMPLERS: dict[str, Sampler] = {
 
 def means(points: Array, suite: Sequence[Integrand], sizes: Sequence[int]) -> Array:
     """Return each integrand's mean over each prefix, of shape (sizes, suite)."""
-    points = np.asfortranarray(points)  # sums along short rows are slow
-    values = np.array([f(points) for f in suite])
+    # Chunks stay in the cache, and sums along short rows are slow.
+    chunks = map(np.asfortranarray, np.split(points, range(4096, len(points), 4096)))
+    values = np.hstack([[f(chunk) for f in suite] for chunk in chunks])
     return np.array([values[:, :n].mean(axis=1) for n in sizes])
-
-
-def estimate_prefixes(
-    sampler: Sampler,
-    suite: Sequence[Integrand],
-    d: int,
-    sizes: Sequence[int],
-    replicates: int,
-) -> Array:
-    """Return estimates of shape (replicates, sizes, suite), from one draw each."""
-    draws = (sampler(d, max(sizes), seed) for seed in range(replicates))
-    return np.array([means(points, suite, sizes) for points in draws])
 
 
 def estimate(
     sampler: Sampler, suite: Sequence[Integrand], d: int, n: int, replicates: int
 ) -> Array:
     """Return independent estimates, of shape (replicates, suite)."""
-    return estimate_prefixes(sampler, suite, d, [n], replicates)[:, 0]
+    draws = (sampler(d, n, seed) for seed in range(replicates))
+    return np.array([means(points, suite, [n])[0] for points in draws])
 
 
 def stored(

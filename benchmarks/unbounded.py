@@ -13,7 +13,7 @@ import qmcpy
 from common import error_ratio, print_table, run
 from integrands import Array
 from problems import HARD, HELD_OUT, Problem, prefix_estimates
-from samplers import SAMPLERS, Sampler, engine, owen, stored
+from samplers import SAMPLERS, Sampler, engine, owen, stored, unhalved
 from tqdm import tqdm
 
 from bjqmc import BansalJiang
@@ -119,6 +119,24 @@ def peers(options: Namespace) -> None:
     _compare("Peers", {"the default": DEFAULT} | PEERS, POWERS[:3], options)
 
 
+def halving(options: Namespace) -> None:
+    samplers = {"without the halving": unhalved, "the default": DEFAULT}
+    _compare("What the halving of the tails adds", samplers, POWERS, options)
+
+
+def axis_weights(options: Namespace) -> None:
+    """Principal components and bridges come in order, and weigh about 1 / j."""
+    d, sizes = 20, POWERS[:1] if options.quick else POWERS[:3]
+    names = "asian_components", "basket_call_components", "pressure", "annuity"
+    ordered = [problem for problem in HELD_OUT if problem.name in names]
+    weighted = engine(BansalJiang, axis_weights=1 / np.arange(1, d + 1))
+    rows = [
+        [label, *error_ratio(_ratios(sampler, [d], sizes, options, ordered), (0, 1))]
+        for label, sampler in {"with": weighted, "without": DEFAULT}.items()
+    ]
+    print_table(f"Problems in order, d = {d}", ["axis_weights", *names], rows)
+
+
 def hard(options: Namespace) -> None:
     sizes = POWERS[1:2] if options.quick else POWERS[1:3]
     rows = [
@@ -146,4 +164,7 @@ TABLES = {
 
 if __name__ == "__main__":
     parts = {name: partial(_report, *table) for name, table in TABLES.items()}
-    run(__doc__, parts | {part.__name__: part for part in (peers, hard)})
+    run(
+        __doc__,
+        parts | {part.__name__: part for part in (peers, halving, axis_weights, hard)},
+    )

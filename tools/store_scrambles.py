@@ -1,6 +1,6 @@
 """Search for the scrambles of the default sequence, and write scrambles.npz.
 
-Run it after changing the models or the search. It takes about 12 minutes, and gives
+Run it after changing the models or the search. It takes about 10 minutes, and gives
 the same arrays on any machine.
 """
 
@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bjqmc._core.rng import derive_key
+from bjqmc._core.types import Floats
+from bjqmc._sequence.constants import MODELS, SHORTEST_PREFIX, STORED_DIMENSIONS
 from bjqmc._sequence.digits import random_scramble
-from bjqmc._sequence.scramble import STORED_DIMENSIONS, halved_coordinates
 from bjqmc._sequence.search import RowSearch, steady_errors
 from bjqmc._sequence.sobol import direction_numbers
 
@@ -21,6 +22,9 @@ PATH = Path(__file__).parent.parent / "bjqmc/_sequence/scrambles.npz"
 
 #: Scrambles for each dimension. An integrand's squared error is the mean over them.
 COUNT = 16
+#: In up to CHOOSY dimensions they are the best of CANDIDATES, which lowers errors by a
+#: tenth. In more, searches take longer, and their results differ less.
+CHOOSY, CANDIDATES = 8, 96
 #: The search looks at the first 2**HORIZON points.
 HORIZON = 20
 #: The digits chosen in each sweep, as at run time. In up to FEW dimensions,
@@ -33,12 +37,10 @@ FEW, DEEPEST = 6, 24
 TAPER, FEW_TAPER = (12, 0.6), (10, 0.55)
 #: Squared errors below this are lost in rounding.
 NOISE = 1e-13
-#: The halving's costs are in squared errors of the total of 2**COST_UNIT points.
-COST_UNIT = 5
 
 
-def scrambles(d: int) -> Iterator[tuple[NDArray[np.uint32], NDArray[np.float32]]]:
-    """Yield the corner of one matrix after another, with the roots of its costs.
+def searches(d: int) -> Iterator[tuple[NDArray[np.uint32], Floats]]:
+    """Yield the corner of one matrix after another, with its errors on the models.
 
     Each search measures its errors against the mean of those before it, so that all
     prefixes count alike. The first has only a guess to go by, and is dropped.
@@ -54,21 +56,28 @@ def scrambles(d: int) -> Iterator[tuple[NDArray[np.uint32], NDArray[np.float32]]
         key = derive_key(d, index)
         matrix, _ = random_scramble(d, key)
         search = RowSearch(directions, matrix, np.ones(d), typical / taper, key)
-        search.choose(0, d, sweeps)
+        search.choose(0, sweeps)
+        errors = np.abs(search.errors()) + floor
         if index:
-            costs = np.array([search.flip_costs(j) for j in halved_coordinates(d)])
-            costs *= typical[0, COST_UNIT] * 4**COST_UNIT
             corner = matrix[:, : sweeps[-1]] >> np.uint64(64 - sweeps[-1])
-            yield corner.astype(np.uint32), np.sqrt(costs).astype(np.float32)
-        total += np.abs(search.errors()) + floor
+            yield corner.astype(np.uint32), errors
+        total += errors
         typical = total / (index + 1)
+
+
+def scrambles(d: int) -> NDArray[np.uint32]:
+    """Return the corners with the least errors, relative to each prefix's mean."""
+    found = islice(searches(d), CANDIDATES if d <= CHOOSY else COUNT)
+    corners, errors = map(np.array, zip(*found, strict=True))
+    relative = (errors / errors.mean(axis=0))[..., SHORTEST_PREFIX:].mean(axis=2)
+    scores = (relative * [model.share for model in MODELS]).sum(axis=1)
+    return corners[np.sort(np.argsort(scores, kind="stable")[:COUNT])]
 
 
 def main() -> None:
     arrays = {}
     for d in STORED_DIMENSIONS:
-        corners, root_costs = zip(*islice(scrambles(d), COUNT), strict=True)
-        arrays |= {f"corners_{d}": corners, f"root_costs_{d}": root_costs}
+        arrays[f"corners_{d}"] = scrambles(d)
         print(f"d = {d} is done", flush=True)
     np.savez_compressed(PATH, **arrays)
 

@@ -17,7 +17,7 @@ from .options import Options
 #: What makes the points of each kind. A release that changes the points for a seed
 #: gives them a new name, so that older pickles warn. Format 1 has no name.
 CONSTRUCTIONS = {
-    "sequence": "chosen scramble 3",
+    "sequence": "chosen scramble 4",
     "latin": "latin sets 2",
     "tuned": "tuned pools 3",
     "paper": "paper pools 3",

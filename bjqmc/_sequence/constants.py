@@ -1,7 +1,7 @@
 """The constants that trade error against time in the sequence, with their reasons.
 
 None of them affects a guarantee. Changing one changes the result for a seed, and after
-a change in the first two parts, or of `HALVED`, run tools/store_scrambles.py again.
+a change in the first two parts, run tools/store_scrambles.py again.
 Weights are squared ones.
 """
 
@@ -34,6 +34,13 @@ FADE = 32
 
 # --- Every search for the rows of the linear scramble ---
 
+#: The dimensions for which scrambles are stored. Any other takes the next larger,
+#: at a price: in 13 dimensions, the scrambles for 16 give 8% more error than its own.
+#: Coordinates beyond the last keep random rows, as a search would gain them little.
+STORED_DIMENSIONS = (*range(1, 16), *range(16, 32, 2), 32, 40, 48, 64)
+#: From 2**SYMMETRIC points on, each coordinate is symmetric. That leaves each later
+#: digit a quarter of its rows, which the first digits could not afford.
+SYMMETRIC = 6
 #: Prefixes below 2**SHORTEST_PREFIX points have few choices, and get less weight.
 SHORTEST_PREFIX = 7
 SHORT_PREFIX_WEIGHT = 0.7
@@ -43,7 +50,7 @@ SHORT_PREFIX_WEIGHT = 0.7
 PREFIX_JITTER = (0.6, 1.0, 1.6)
 PRECISION = 4
 
-# --- The search at run time, for coordinates that no stored scramble covers ---
+# --- The search at run time, for light coordinates ---
 
 #: A stored scramble treats its coordinates nearly alike. So it leaves out the lightest,
 #: as long as they have at most this share of the weight of all but the heaviest.
@@ -56,16 +63,25 @@ PREFIX_GROWTH = 4.2
 #: The digits chosen in each sweep over the coordinates. Going deeper by steps lets
 #: the finest digit of a term, which has the most rows to choose from, deal with it.
 SWEEPS = (3, 5, 7, 9, 18)
-#: Coordinates after this many get only the last sweep, and the halving ignores them.
-LEADING = 64
 
-# --- The halving ---
+# --- The halving of the tails ---
 
-#: One digit is halved in each of this many coordinates, which keeps the halving under a
-#: tenth of the time of a small draw.
-HALVED = 3
-#: The weights of the features of the sums, beside the models' error. Larger ones flip
-#: more slabs, and harm prefixes of 256 points and more.
-SUM_WEIGHTS = (0.036, 0.0072, 0.027, 0.0135)
-#: Descent steps for each slab.
-EFFORT = 2.0
+#: The halving stays within 2**-width of each end, by the number of coordinates that
+#: matter. Flips undo what the rows cancel in smooth integrands, and in few dimensions
+#: that is most of the error. The last serves all larger numbers, and may not be less.
+TAIL_WIDTHS = (9, 9, 7, 6, 5, 4)
+#: The first digit that is halved has at least this many before it, and 3 more than the
+#: width. Coarser ones would help only short prefixes, and harm all the longer ones.
+FIRST_HALVED = 8
+#: The last one, which bounds the work after a long skip.
+LAST_HALVED = 32
+#: What a change of the sum of x by one flip costs, where the outermost point's digit
+#: moves the tail's sum by 1.39. With 0, x**2 has more error than with Sobol'.
+CUBE_WEIGHT = 0.06
+#: Descent steps for each bundle of intervals.
+EFFORT = 1.0
+
+# --- Reading ---
+
+#: The values that a worker writes at a time, which is about a millisecond's work.
+TASK_VALUES = 2**20

@@ -9,11 +9,16 @@ def extend_directions(
 def random_scramble(
     d: int, key: int
 ) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]: ...
+def make_symmetric(matrix: NDArray[np.uint64], depth: int) -> None: ...
 def make_table(
     directions: NDArray[np.uint64],
     matrix: NDArray[np.uint64],
     shifts: NDArray[np.uint64],
 ) -> NDArray[np.uint64]: ...
 def fill(
-    table: NDArray[np.uint64], key: int, start: int, out: NDArray[np.float64]
+    table: NDArray[np.uint64],
+    flips: NDArray[np.uint8] | None,
+    key: int,
+    start: int,
+    out: NDArray[np.float64],
 ) -> None: ...

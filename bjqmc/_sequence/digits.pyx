@@ -6,7 +6,7 @@ words: unscrambled digit r of coordinate j adds `matrix[j, r]` to it, modulo 2.
 
 import numpy as np
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from .._core.cpu cimport active_path
@@ -21,7 +21,9 @@ cdef extern from "digits_loops.h" nogil:
         const uint64_t *words
         const uint64_t *groups
         const uint64_t *members
-        const uint64_t *flips
+        const uint64_t *owners
+        const uint8_t *flips
+        int zeros
         uint64_t group_order
         uint64_t orders[GROUP]
 
@@ -30,6 +32,16 @@ cdef extern from "digits_loops.h" nogil:
                       double *out) noexcept nogil
 
     const digit_loops_t **digit_loops
+
+
+# The rows of a stream's table, which has a column for each coordinate.
+cdef enum:
+    MEMBERS = 0  # the words of the points 0, 1, ..., 15
+    GROUPS = 16  # of 0, 16, ..., 240
+    OWNERS = 32  # see digits_loops.h
+    SHIFTS = 33
+    BLOCKS = 34  # the words of the points 256, 512, 1024, ...
+    TABLE_ROWS = 90
 
 
 def extend_directions(const uint32_t[::1] polynomials, const uint32_t[:, ::1] initial,
@@ -67,6 +79,22 @@ def random_scramble(Py_ssize_t d, uint64_t key):
     return found
 
 
+def make_symmetric(uint64_t[:, ::1] matrix, int depth):
+    """Change the rows from `depth` on, so that errors cancel within each coordinate.
+
+    Each digit adds the one before it, so that neighbouring strata get opposite offsets.
+    And the mirror point gets only ones. Adding it to a point takes x to 1 - x, so each
+    aligned run of 2**depth points or more is symmetric, under any shift.
+    """
+    cdef uint64_t word
+    cdef int j, digit
+    for j in range(matrix.shape[0]):
+        for digit in range(depth, DIGITS):
+            matrix[j, digit - 1] |= digit_bit(digit)
+        mirror_point(&matrix[j, 0], depth, &word)
+        matrix[j, 0] ^= ~word  # its first digit is 1, before the scramble too
+
+
 def make_table(const uint64_t[:, ::1] directions, const uint64_t[:, ::1] matrix,
                const uint64_t[::1] shifts):
     """Return all that `fill` needs, with a column for each coordinate."""
@@ -87,6 +115,8 @@ def make_table(const uint64_t[:, ::1] directions, const uint64_t[:, ::1] matrix,
                 first, size = MEMBERS if b < 4 else GROUPS, 1 << b % 4
                 for r in range(first, first + size):
                     table[r + size, j] = table[r, j] ^ word
+            for r in range(GROUP):
+                table[OWNERS, j] |= <uint64_t>r << 4 * (table[MEMBERS + r, j] >> 60)
     return found
 
 
@@ -103,9 +133,9 @@ cdef inline uint64_t shuffle_nibbles(uint64_t key, uint64_t above) noexcept nogi
             ^ (coins & 0x0000000000000008ULL) * 0x1111111111111111ULL)
 
 
-def fill(const uint64_t[:, ::1] table, uint64_t key, uint64_t start,
-         double[:, ::1] out):
-    """Write the points from `start` on, in O(1) for each value.
+def fill(const uint64_t[:, ::1] table, const uint8_t[:, :, ::1] flips, uint64_t key,
+         uint64_t start, double[:, ::1] out):
+    """Write the points from `start` on, in O(1) for each value. `flips` may be None.
 
     The index is shuffled first: each bit is flipped by a coin that belongs to the
     bits above it, unless they are all 0. That moves aligned runs as wholes, and leaves
@@ -122,7 +152,9 @@ def fill(const uint64_t[:, ::1] table, uint64_t key, uint64_t start,
     cdef block_t block
 
     with nogil:
-        block.words, block.flips = words, &table[FLIPS, 0]
+        block.words, block.owners, block.zeros = words, &table[OWNERS, 0], 0
+        if flips is not None:
+            block.flips, block.zeros = &flips[0, 0, 0], flips.shape[1]
         block.groups, block.members = &table[GROUPS, 0], &table[MEMBERS, 0]
         memcpy(words, &table[SHIFTS, 0], d * sizeof(uint64_t))
         while row < out.shape[0]:

@@ -9,10 +9,15 @@
 
 /* Point r of group g of a block is the XOR of three rows of d words: `words`, the row
  * of `groups` that nibble g of `group_order` names, and the row of `members` that
- * nibble r of orders[g] names. Then, if word j is in slab s, bit s of flips[j] flips
- * its halved digit. SHORT_ROW words can be read from the start of any row. */
+ * nibble r of orders[g] names. SHORT_ROW words can be read from the start of any row.
+ *
+ * Nibble s of owners[j] names the member whose word j has s as its first four digits.
+ * `flips` holds the d tables of words.h, each with `zeros` rows, of which the first four
+ * are 0. It is not read if `zeros` is 0. */
 typedef struct {
-    const uint64_t *words, *groups, *members, *flips;
+    const uint64_t *words, *groups, *members, *owners;
+    const uint8_t *flips;
+    int zeros;
     uint64_t group_order, orders[GROUP];
 } block_t;
 

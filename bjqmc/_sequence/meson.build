@@ -3,9 +3,9 @@ sources = [
   'digits.pyx',
   'digits_loops.c',
   'digits_loops.h',
-  'slabs.pyx',
   'sweeps.pyx',
   'sweeps_loops.c',
   'sweeps_loops.h',
+  'tails.pyx',
   'words.h',
 ]

@@ -15,8 +15,6 @@ from .._core.types import Floats
 from . import constants
 from .sweeps import Sweeper
 
-_CALL_COORDINATES = 2**9  # in one kernel call, so that Ctrl-C is seen
-
 
 @lru_cache(maxsize=1)
 def covariances(models: tuple[constants.Model, ...], depth: int) -> Floats:
@@ -39,10 +37,9 @@ def covariances(models: tuple[constants.Model, ...], depth: int) -> Floats:
 
 
 def _shares(squares: Floats) -> Floats:
-    """Return the faded `squares` over the leading ones' total, or that up to each."""
+    """Return the faded `squares` over their total."""
     faded = squares / (1 + np.arange(len(squares), dtype=np.float64) / constants.FADE)
-    totals = np.cumsum(faded)
-    shares: Floats = faded / np.maximum(totals, totals[: constants.LEADING][-1])
+    shares: Floats = faded / np.cumsum(faded)[-1]
     return shares
 
 
@@ -80,28 +77,27 @@ class RowSearch:
         self._products = self._start.copy()
         means, gaps = covariances(models, len(self._sizes) - 1)
         self._sweeper = Sweeper(
-            directions, matrix, self._products, means, gaps, derive_key(key, 0)
+            directions,
+            matrix,
+            self._products,
+            means,
+            gaps,
+            constants.SYMMETRIC,
+            derive_key(key, 0),
         )
 
     def keep(self, stop: int) -> None:
         """Include the coordinates before `stop`, with the rows that they have."""
         self._sweeper.keep(self._weights[:stop])
 
-    def choose(self, first: int, stop: int, sweeps: Sequence[int]) -> None:
-        """Choose the rows of some further coordinates, to each depth in `sweeps`."""
+    def choose(self, first: int, sweeps: Sequence[int]) -> None:
+        """Choose the rows of the other coordinates, to each depth in `sweeps`."""
+        weights = self._weights[first:]
         for known, depth in zip((0, *sweeps), sweeps, strict=False):
-            for j in range(first, stop, _CALL_COORDINATES):
-                part = self._weights[j:stop][:_CALL_COORDINATES]
-                self._sweeper.sweep(j, part, known, depth, constants.PRECISION)
+            self._sweeper.sweep(first, weights, known, depth, constants.PRECISION)
 
     def errors(self) -> Floats:
         """Return each model's squared error on each prefix."""
         totals = np.cumsum(self._products / self._start - 1, axis=1)
         found: Floats = totals[:, self._sizes - 1] / self._sizes
         return found
-
-    def flip_costs(self, j: int) -> Floats:
-        """Return the cost of each row for the halved digit of `j`, over the least."""
-        costs = self._sweeper.flip_costs(j, self._weights[j])
-        excess: Floats = costs - costs.min()
-        return excess

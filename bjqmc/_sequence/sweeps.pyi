@@ -9,11 +9,9 @@ class Sweeper:
         products: NDArray[np.float64],
         means: NDArray[np.float64],
         gaps: NDArray[np.float64],
+        symmetric: int,
         key: int,
     ) -> None: ...
-    def flip_costs(
-        self, j: int, weights: NDArray[np.float64]
-    ) -> NDArray[np.float64]: ...
     def keep(self, weights: NDArray[np.float64]) -> None: ...
     def sweep(
         self,

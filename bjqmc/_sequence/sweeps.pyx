@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 
 from .._core.cpu cimport active_path
 from .._core.rng cimport next_bits
-from .digits cimport SLAB_DIGITS, SLABS, digit_bit, parity
+from .digits cimport digit_bit, mirror_point
 
 
 cdef extern from "sweeps_loops.h" nogil:
@@ -48,12 +48,13 @@ cdef class Sweeper:
     cdef int32_t[::1] intervals  # of each point, before the scramble
     cdef int32_t[::1] images  # of each interval, under the scramble
     cdef int horizon  # there are 2**horizon points
+    cdef int symmetric  # so are the prefixes from 2**symmetric points on
     cdef uint64_t state
     cdef const sweep_loops_t *loops
 
     def __init__(self, const uint64_t[:, ::1] directions, uint64_t[:, ::1] matrix,
                  double[:, ::1] products, const double[:, ::1] means,
-                 const double[:, ::1] gaps, uint64_t key):
+                 const double[:, ::1] gaps, int symmetric, uint64_t key):
         models, n = products.shape[0], products.shape[1]
         self.directions, self.matrix = directions, matrix
         self.products, self.means, self.gaps = products, means, gaps
@@ -62,7 +63,7 @@ cdef class Sweeper:
         self.scratch = np.empty(2 * n)
         self.intervals, self.images = np.empty((2, n), np.int32)
         self.horizon = int(n).bit_length() - 1
-        self.state = key
+        self.symmetric, self.state = symmetric, key
         self.loops = sweep_loops[active_path()]
 
     def keep(self, const double[:, ::1] weights):
@@ -92,31 +93,6 @@ cdef class Sweeper:
                 self.choose_rows(j, depth, precision)
                 self.map_intervals(j, seen)
                 self.replace_factors(&weights[j - first, 0], seen)
-
-    def flip_costs(self, int j, const double[::1] weights):
-        """Return what each row would add to the error, at the halved digit of `j`.
-
-        Entry k is for adding to that digit those digits of its slab that are set in k.
-        All digits of the coordinate must be included, and the others do not change.
-        """
-        cdef int shift = self.horizon - SLAB_DIGITS, i, k, slab, interval, image
-        cdef double[::1] changes = np.zeros(SLABS)  # from flipping each slab
-        cdef const double *means
-        self.open_coordinate(j, &weights[0], self.horizon, self.horizon)
-        for k in range(weights.shape[0]):
-            means = &self.means[k, 1 << self.horizon]
-            for i in range(1 << self.horizon):
-                interval = self.intervals[i]
-                image = self.images[interval]
-                changes[image >> shift] += (
-                    self.products[k, i] / self.old_factors[k, interval] * weights[k]
-                    * (means[image ^ 1 << (shift - 1)] - means[image])
-                )
-        costs = np.zeros(SLABS)
-        for k in range(SLABS):
-            for slab in range(SLABS):
-                costs[k] += parity(k & slab) * changes[slab]
-        return costs
 
     cdef void open_coordinate(self, int j, const double *weights, int known,
                               int depth) noexcept nogil:
@@ -193,6 +169,20 @@ cdef class Sweeper:
                 terms[c] += others[c] * ours[images[c]]
         return self.loops.transform(terms, terms + count, digit)
 
+    cdef void forbid_rows(self, int j, int digit, double *scores) noexcept nogil:
+        """Rule out the rows that `digits.make_symmetric` would change."""
+        cdef int32_t basis[MAX_HORIZON]
+        cdef int32_t *bits = &self.images[0]  # what coarse digits give the mirror point
+        cdef uint64_t word
+        cdef int mirror = mirror_point(&self.matrix[j, 0], self.symmetric, &word)
+        cdef int fine = digit - self.symmetric, b, row
+        for b in range(self.symmetric):
+            basis[b] = mirror >> b & 1
+        self.loops.span(basis, self.symmetric, bits)
+        for row in range(1 << digit):
+            if not row & bits[row >> fine]:
+                scores[row] = INFINITY
+
     cdef void choose_rows(self, int j, int depth, int precision) noexcept nogil:
         """Give each digit the sum of coarser digits that adds the least error."""
         cdef uint64_t *matrix = &self.matrix[j, 0]
@@ -202,6 +192,8 @@ cdef class Sweeper:
             free = min(digit, self.horizon)
             if digit == free:  # finer digits share the scores, and take the next best
                 scores = self.score_rows(j, digit)
+                if digit >= self.symmetric:
+                    self.forbid_rows(j, digit, scores)
             row = self.loops.lowest(scores, 1 << free, precision,
                                     next_bits(&self.state))
             for b in range(free):

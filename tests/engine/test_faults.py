@@ -76,7 +76,7 @@ def test_limits_give_the_numbers_and_a_remedy(call, message):
     "options", [{}, {"set_size": 70}, {"set_size": 1100, "method": "latin"}], ids=str
 )
 def test_stream_goes_on_after_a_fault(monkeypatch, options, fault, workers):
-    monkeypatch.setattr(stream, "_TASK_VALUES", 600)
+    monkeypatch.setattr(stream.constants, "TASK_VALUES", 600)
     engine = BansalJiang(6, rng=0, **options)
     engine.random(10)
     checks, check = iter(range(10**6)), jobs.Job.check
@@ -118,7 +118,7 @@ def test_ctrl_c_ends_the_work_and_its_threads(monkeypatch, request, workers):
             _thread.interrupt_main()
         time.sleep(0.001)  # the whole draw would take a minute
 
-    monkeypatch.setattr(stream, "_TASK_VALUES", 2)
+    monkeypatch.setattr(stream.constants, "TASK_VALUES", 2)
     monkeypatch.setattr(jobs.Job, "advance", advance)
     engine = BansalJiang(2).fast_forward(5)
     with pytest.raises(KeyboardInterrupt):
@@ -142,7 +142,7 @@ def test_threads_that_share_an_engine_lose_no_points(mode):
 def test_fork_while_another_thread_draws(monkeypatch):
     engine, expected = BansalJiang(3, rng=0), BansalJiang(3, rng=0).random(110)
     engine.random(10, workers=2)
-    monkeypatch.setattr(stream, "_TASK_VALUES", 60)
+    monkeypatch.setattr(stream.constants, "TASK_VALUES", 60)
     inside, forked = threading.Event(), threading.Event()
 
     def pause(job, amount):

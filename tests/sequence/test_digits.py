@@ -1,46 +1,41 @@
 """Sobol's net, its scramble and the making of points, beside naive versions."""
 
-from itertools import product
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy.stats import qmc
 
-from bjqmc._sequence.digits import fill, make_table, random_scramble
-from bjqmc._sequence.slabs import halve
+from bjqmc._sequence.digits import fill, make_symmetric, make_table, random_scramble
 from bjqmc._sequence.sobol import direction_numbers
 
 BITS = np.arange(64, dtype=np.uint64)
-FLIPS = 32  # the table's row
-HALVED_DIGIT = np.uint64(2**60)
 
 
-def points(table, start, count, key=0):
+def points(table, flips, start, count, key):
     out = np.empty((count, table.shape[1]))
-    fill(table, key, start, out)
+    fill(table, flips, key, start, out)
     return out
 
 
-def halved_table(matrix, shifts, first=0, root_cost=0, effort=2):
-    """Return a table that is halved from `first` on, for the square of the sum."""
-    d = len(matrix)
-    table = make_table(direction_numbers(d), matrix, shifts)
-    root_costs = np.full((d - first, 8), root_cost, np.float32)
-    root_costs[:, 0] = 0
-    halve(table, np.ones(d), first, root_costs, (1, 0, 0, 0), effort, 0)
-    return table
-
-
-def naive_points(matrix, shifts, flips, indices):
+def naive_points(matrix, shifts, indices):
     def combine(words, chosen):
         return np.bitwise_xor.reduce(words * (chosen & np.uint64(1)), axis=-1)
 
     indices = np.asarray(indices, np.uint64)[:, None, None]
     plain = combine(direction_numbers(len(matrix)), indices >> BITS)
     words = combine(matrix, plain[..., None] >> BITS[:11:-1]) ^ shifts
-    words ^= (flips >> (words >> np.uint64(61)) & np.uint64(1)) * HALVED_DIGIT
     return ((words >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+def naive_flips(x, flips):
+    """Flip the six digits after the first 1 of each value's distance from its end."""
+    fractions, powers = np.frexp(np.minimum(x, 1 - x))
+    rest, digits = np.modf(128 * fractions)
+    digits = digits.astype(np.int64)
+    padded = np.pad(flips, [(0, 0), (0, 53), (0, 0)])
+    digits ^= padded[np.arange(x.shape[1]), -powers, digits // 2 - 32]
+    distances = np.ldexp((digits + rest) / 128, powers)
+    return np.where(x < 0.5, distances, 1 - distances)
 
 
 def test_direction_numbers_are_scipys():
@@ -66,63 +61,35 @@ def test_each_direction_number_ends_at_its_own_digit():
 def test_points_are_the_naive_ones(rng, seed, d):
     scramble = random_scramble(d, seed)
     table = make_table(direction_numbers(d), *scramble)
-    table[FLIPS] = rng.integers(256, size=d)
-    expected = naive_points(*scramble, table[FLIPS], range(1024))
-    found = points(table, 0, 1024, seed)
+    flips = rng.integers(64, size=(d, 9, 32), dtype=np.uint8)
+    flips[:, :4] = 0
+    expected = naive_flips(naive_points(*scramble, range(1024)), flips)
+    found = points(table, flips, 0, 1024, seed)
     for size in 2 ** np.arange(11):  # each prefix holds the same points
         assert_array_equal(
             np.unique(found[:size], axis=0), np.unique(expected[:size], axis=0)
         )
-    assert_array_equal(points(table, 3, 700, seed), found[3:703])
+    assert_array_equal(points(table, flips, 3, 700, seed), found[3:703])
 
 
 @pytest.mark.parametrize("start", [2**32 - 512, 2**32, 2**45 + 1024, 2**52 - 512])
 def test_far_runs_are_runs_of_the_net(seed, start):
     scramble = random_scramble(5, seed)
-    table = halved_table(*scramble)
-    found = points(table, start, 512, seed)
+    table = make_table(direction_numbers(5), *scramble)
+    found = points(table, None, start, 512, seed)
     # The first coordinate's digits are a triangular function of the index's bits.
     index = 0
     for b in range(52):
-        digits = naive_points(*scramble, table[FLIPS], [index])[0, 0], found[0, 0]
+        digits = naive_points(*scramble, [index])[0, 0], found[0, 0]
         index |= (int(digits[0] * 2 ** (b + 1)) != int(digits[1] * 2 ** (b + 1))) << b
     assert index.bit_length() == start.bit_length()
     run = range(index & -512, (index & -512) + 512)
-    expected = naive_points(*scramble, table[FLIPS], run)
+    expected = naive_points(*scramble, run)
     assert_array_equal(np.unique(found, axis=0), np.unique(expected, axis=0))
 
 
-def test_the_mirrors_give_each_point_every_pattern_of_halved_digits(seed):
-    """So a point is exactly uniform, whatever the halving does."""
-    for key in range(10 * seed, 10 * seed + 10):
-        (matrix, shifts), found = random_scramble(7, key), []
-        for mirrors in product(np.array([0, HALVED_DIGIT], np.uint64), repeat=4):
-            mirrored = shifts ^ np.append(np.zeros(3, np.uint64), mirrors)
-            found.append(points(halved_table(matrix, mirrored, 3), 0, 128))
-        digits = (16 * np.array(found)).astype(np.int64) % 2
-        patterns = np.sort(digits[..., 3:] @ [1, 2, 4, 8], axis=0)
-        assert_array_equal(patterns.T, np.tile(np.arange(16), (128, 1)))
-        assert np.ptp(np.array(found) - digits / 16, axis=0).max() == 0
-
-
-def test_walk_and_descent_balance_the_halved_digit_against_the_sum(seed):
-    def imbalance(table):
-        x = points(table, 0, 128)
-        known = x[:, :-1].sum(axis=1) + (np.floor(8 * x[:, -1]) + 0.5) / 8 - 6
-        totals = np.cumsum(known * (np.floor(16 * x[:, -1]) % 2 - 0.5))
-        return np.sum(totals[[15, 31, 63, 127]] ** 2)
-
-    def imbalances(**options):
-        scrambles = (random_scramble(12, 300 * seed + key) for key in range(300))
-        return np.array([imbalance(halved_table(*s, 11, **options)) for s in scrambles])
-
-    both, walk, neither = imbalances(), imbalances(effort=0), imbalances(root_cost=1e4)
-    assert (walk <= neither + 1e-2).all()
-    assert (both <= walk + 1e-2).all()
-    assert both.mean() < walk.mean() / 3 < neither.mean() / 6
-
-
-def test_slabs_are_not_flipped_at_a_high_cost(seed):
-    scramble = random_scramble(40, seed)
-    assert halved_table(*scramble)[FLIPS].any()
-    assert not halved_table(*scramble, root_cost=1e4)[FLIPS].any()
+def test_symmetry_leaves_the_first_digits_alone(seed):
+    matrix, _ = random_scramble(50, seed)
+    changed = matrix.copy()
+    make_symmetric(changed, 6)
+    assert 2**57 <= (changed ^ matrix).max() < 2**58

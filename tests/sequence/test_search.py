@@ -1,6 +1,7 @@
 """The search for the rows of a linear scramble, and the scrambles that are stored."""
 
 import runpy
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +10,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import hadamard
 
 from bjqmc._sequence import constants
-from bjqmc._sequence.digits import fill, make_table, random_scramble
-from bjqmc._sequence.scramble import (
-    STORED_DIMENSIONS,
-    halved_coordinates,
-    stored_scrambles,
-)
+from bjqmc._sequence.digits import fill, make_symmetric, make_table, random_scramble
+from bjqmc._sequence.scramble import stored_scrambles
 from bjqmc._sequence.search import RowSearch, covariances, steady_errors
 from bjqmc._sequence.sobol import direction_numbers
 from bjqmc._sequence.sweeps import Sweeper
 
-DEPTH = 8
+DEPTH, SYMMETRIC = 8, 5
 MEANS, GAPS = covariances(constants.MODELS, DEPTH)
 WEIGHTS = np.array([[0.3, 0.1], [0.2, 0.3], [0.1, 0.2]])  # coordinates by models
 
@@ -29,7 +26,7 @@ def intervals(matrix):
     d = len(matrix)
     table = make_table(direction_numbers(d), matrix, np.zeros(d, np.uint64))
     points = np.empty((2**DEPTH, d))
-    fill(table, 0, 0, points)
+    fill(table, None, 0, 0, points)
     return (points * 2**DEPTH).astype(np.int64)
 
 
@@ -49,20 +46,6 @@ def with_each_row(digits, digit):
         yield changed
 
 
-@pytest.fixture
-def swept(rng, seed, cpu_path):
-    """Return a sweeper, its net's digits, and the points' weights in each model."""
-    matrix, _ = random_scramble(3, seed)
-    by_prefix = np.sort(rng.random((2, DEPTH + 1)))[:, ::-1]
-    by_point = by_prefix[:, [i.bit_length() for i in range(2**DEPTH)]]
-    products = by_point.copy(order="C")
-    sweeper = Sweeper(direction_numbers(3), matrix, products, MEANS, GAPS, seed)
-    sweeper.keep(WEIGHTS[:1])
-    sweeper.sweep(1, WEIGHTS[1:], 0, 4, 20)
-    sweeper.sweep(1, WEIGHTS[1:], 4, DEPTH, 20)
-    return sweeper, intervals(matrix), by_point
-
-
 def test_covariances_are_the_stated_sums_of_walsh_functions():
     for model, means in zip(constants.MODELS, MEANS, strict=True):
         bends = [model.bends[0], *(model.bends[1] / 4.0 ** np.arange(DEPTH))]
@@ -74,25 +57,32 @@ def test_covariances_are_the_stated_sums_of_walsh_functions():
         assert_allclose(means[2**DEPTH :], expected, atol=1e-12)
 
 
-def test_each_row_is_the_best_given_the_others(swept):
-    _, digits, by_point = swept
+@pytest.mark.usefixtures("cpu_path")
+def test_each_row_is_the_best_of_those_that_keep_the_symmetry(rng, seed):
+    matrix, _ = random_scramble(3, seed)
+    by_prefix = np.sort(rng.random((2, DEPTH + 1)))[:, ::-1]
+    by_point = by_prefix[:, [i.bit_length() for i in range(2**DEPTH)]]
+    arrays = direction_numbers(3), matrix, by_point.copy(order="C"), MEANS, GAPS
+    sweeper = Sweeper(*arrays, SYMMETRIC, seed)
+    sweeper.keep(WEIGHTS[:1])
+    sweeper.sweep(1, WEIGHTS[1:], 0, 4, 20)
+    sweeper.sweep(1, WEIGHTS[1:], 4, DEPTH, 20)
+    digits = intervals(matrix)
+    mirror = digits[: 2**SYMMETRIC, -1].argmax()
+    assert digits[mirror, -1] == 2**DEPTH - 1
     for digit in range(1, DEPTH):
-        rivals = with_each_row(digits, digit)
+        rivals = list(with_each_row(digits, digit))
+        if digit >= SYMMETRIC:  # the odd ones would drop the digit before
+            rivals = [x for x in rivals[::2] if x[mirror, -1] == 2**DEPTH - 1]
         errors = [naive_error(rival, by_point, digit + 1) for rival in rivals]
         assert errors[0] <= min(errors) * (1 + 1e-5)
-
-
-def test_flip_costs_are_the_changes_of_the_error(swept):
-    sweeper, digits, by_point = swept
-    errors = np.array([naive_error(x, by_point) for x in with_each_row(digits, 3)])
-    assert_allclose(sweeper.flip_costs(2, WEIGHTS[2]), errors - errors[0], atol=1e-12)
 
 
 def searched(d, key, sweeps=constants.SWEEPS):
     """Return a new matrix, and its errors at 4,096 points."""
     matrix, _ = random_scramble(d, key)
     search = RowSearch(direction_numbers(d), matrix, np.ones(d), steady_errors(12), key)
-    search.choose(0, d, sweeps)
+    search.choose(0, sweeps)
     return matrix, search.errors()[:, -1]
 
 
@@ -113,7 +103,7 @@ def test_the_search_favours_the_first_coordinates(seed, monkeypatch):
         for key in range(120 * seed, 120 * seed + 120):
             matrix, _ = random_scramble(64, key)
             search = RowSearch(directions, matrix, np.ones(64), units, key)
-            search.choose(0, 64, constants.SWEEPS)
+            search.choose(0, constants.SWEEPS)
             with monkeypatch.context() as patch:
                 patch.setattr(constants, "FADE", np.inf)
                 judge = RowSearch(directions, matrix, np.ones(64), units, key)
@@ -134,16 +124,28 @@ def test_jitter_and_ties_each_vary_the_search(monkeypatch, fixed):
     assert np.std(errors) > 0.01 * np.mean(errors)
 
 
-def test_every_dimension_has_the_coordinates_that_are_halved():
-    for smaller, size in zip((0, *STORED_DIMENSIONS), STORED_DIMENSIONS, strict=False):
-        corners, root_costs = stored_scrambles(size)
-        assert root_costs.shape == (len(corners), len(halved_coordinates(size)), 8)
-        assert halved_coordinates(size)[-1] <= smaller
+@pytest.mark.parametrize("size", constants.STORED_DIMENSIONS)
+def test_stored_rows_are_symmetric_already(size):
+    corners = stored_scrambles(size)
+    rows = np.pad(np.vstack(corners), [(0, 0), (0, 52 - corners.shape[2])])
+    changed = rows.copy()
+    make_symmetric(changed, constants.SYMMETRIC)
+    assert (changed ^ rows).max() < 2**48
 
 
-def test_the_tool_gives_what_is_stored():
-    tool = runpy.run_path(str(Path(__file__).parents[2] / "tools/store_scrambles.py"))
-    corner, root_costs = next(tool["scrambles"](3))
-    corners, expected_costs = stored_scrambles(3)
-    assert_array_equal(corner, corners[0] >> np.uint64(64 - corners.shape[2]))
-    assert_array_equal(root_costs, expected_costs[0])
+@pytest.fixture
+def tool():
+    names = runpy.run_path(str(Path(__file__).parents[2] / "tools/store_scrambles.py"))
+    return names["main"].__globals__
+
+
+def test_the_tool_gives_what_is_stored(tool):
+    corner, _ = next(tool["searches"](tool["CHOOSY"] + 1))
+    assert_array_equal(corner, stored_scrambles(len(corner))[0] >> np.uint64(48))
+
+
+def test_the_tool_keeps_the_better_searches(tool):
+    tool |= {"HORIZON": 10, "COUNT": 8, "CANDIDATES": 48}
+    found = {c.tobytes(): errors for c, errors in islice(tool["searches"](4), 48)}
+    kept = np.mean([found[c.tobytes()] for c in tool["scrambles"](4)], axis=0)
+    assert np.mean((kept / np.mean([*found.values()], axis=0))[:, 7:]) < 0.95

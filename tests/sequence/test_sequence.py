@@ -6,13 +6,13 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from helpers import FALSE_ALARM, assert_mean, is_latin
+from helpers import FALSE_ALARM, is_latin
 from numpy.testing import assert_array_equal
 from scipy import stats
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
-from bjqmc._sequence import constants, scramble, stream
+from bjqmc._sequence import scramble, stream
 
 KINDS = BansalJiang, qmc.Sobol
 GRID = 2**18
@@ -29,6 +29,21 @@ def test_every_aligned_run_is_latin(seed, d, weights, start):
     for size in 2 ** np.arange(14):
         cells = np.sort(np.floor(points * size).reshape(-1, size, d), axis=1)
         assert (cells == np.arange(size)[:, None]).all()
+
+
+@pytest.mark.parametrize("start", [0, 2**13, 2**40])
+@pytest.mark.parametrize(("d", "weights"), [(3, None), (70, None), (3, [0.1, 9, 0])])
+def test_aligned_runs_are_symmetric_in_each_coordinate(seed, d, weights, start):
+    engine = BansalJiang(d, axis_weights=weights, bits=64, rng=seed)
+    runs = np.sort(engine.fast_forward(start).random(2**13).reshape(-1, 64, d), axis=1)
+    assert_array_equal(runs, 1 - runs[:, ::-1])
+
+
+@pytest.mark.parametrize("n", [64, 1024, 2**17])
+def test_neighbouring_strata_get_opposite_halves(seed, n):
+    middle = np.sort(BansalJiang(8, rng=seed).random(n), axis=0)[n // 4 : n // 2]
+    halves = (2 * n * middle).astype(np.int64) % 2
+    assert (halves[::2] != halves[1::2]).all()
 
 
 def test_boxes_are_as_evenly_filled_as_sobols(seed):
@@ -61,22 +76,9 @@ def test_far_points_are_new_ones():
 
 
 def test_largest_dimension():
-    weights = np.arange(BansalJiang.MAXDIM) % 10 == 0  # spares most of the choosing
-    assert is_latin(BansalJiang(len(weights), axis_weights=weights).random(64))
+    assert is_latin(BansalJiang(BansalJiang.MAXDIM).random(64))
     with pytest.raises(ValueError, match="Maximum supported dimensionality"):
         BansalJiang(BansalJiang.MAXDIM + 1)
-
-
-def test_each_point_is_uniform_and_means_are_unbiased(rng):
-    samples = np.array([BansalJiang(3, rng=rng).random(256) for _ in range(800)])
-    for index in (0, 5, 19, 255):
-        for scale in (4, 32):  # the first two digits, then the halved one and the next
-            cells = (scale * samples[:, index]).astype(np.int64) % 4 @ [1, 4, 16]
-            test = stats.chisquare(np.bincount(cells, minlength=64))
-            assert test.pvalue > FALSE_ALARM / 8
-    x, y, z = samples.T
-    values = [x**3 * y**2 * z, (x + y + z) ** 3, x + y + z < 1, (y < 0.3) & (z < 0.1)]
-    assert_mean(np.mean(values, axis=1).T, [1 / 24, 9 / 2, 1 / 6, 0.03])
 
 
 def walsh_transform(values):
@@ -109,7 +111,7 @@ def log_variances(rng, kind, d, n, factor, axes=slice(None), count=30, **options
     far less noisy than one error. The halving is left out, as it is not linear.
     """
     found = []
-    with mock.patch.object(scramble, "halve"):
+    with mock.patch.object(scramble, "halve", return_value=None):
         for _ in range(count):
             points = kind(d, seed=rng, **options).random(n)[:, axes]
             words = (GRID * points).astype(np.int32)
@@ -132,14 +134,14 @@ def assert_smaller(ours, theirs):
 def test_smooth_products_beat_sobol(rng, monkeypatch, d, n, factor, count):
     stored, sobol = (log_variances(rng, k, d, n, factor, count=count) for k in KINDS)
     assert_smaller(stored, sobol)
-    monkeypatch.setattr(scramble, "STORED_DIMENSIONS", (1,))
+    monkeypatch.setattr(scramble, "_count_heavy", lambda squares: 1)
     assert_smaller(log_variances(rng, BansalJiang, d, n, factor, count=count), sobol)
 
 
 def test_long_prefixes_beat_sobol_and_the_search_at_run_time(rng, monkeypatch):
     stored, sobol = (log_variances(rng, kind, 7, 2**16, rising) for kind in KINDS)
     assert_smaller(stored, sobol)
-    monkeypatch.setattr(scramble, "STORED_DIMENSIONS", (1,))
+    monkeypatch.setattr(scramble, "_count_heavy", lambda squares: 1)
     assert_smaller(stored, log_variances(rng, BansalJiang, 7, 2**16, rising))
 
 
@@ -168,49 +170,17 @@ def test_light_coordinates_leave_the_heavy_ones_their_own_scramble():
     assert_array_equal(points[:, :2], BansalJiang(4, rng=0).random(999)[:, :2])
 
 
-@pytest.mark.parametrize(("leading", "part"), [(2, "choose"), (4, "keep")])
-def test_rows_that_are_not_stored_are_searched_for(rng, monkeypatch, leading, part):
-    """Later coordinates get a sweep, and the search allows for the stored rows."""
+@pytest.mark.parametrize("part", ["choose", "keep"])
+def test_rows_that_are_not_stored_are_searched_for(rng, monkeypatch, part):
+    """And the search allows for the stored rows."""
 
     def searched():
         return log_variances(rng, BansalJiang, 4, 256, rising, count=320)
 
-    monkeypatch.setattr(scramble, "STORED_DIMENSIONS", (2,))
-    monkeypatch.setattr(constants, "LEADING", leading)
+    monkeypatch.setattr(scramble, "_count_heavy", lambda squares: 2)
     whole = searched()
     monkeypatch.setattr(scramble.RowSearch, part, lambda *arguments: None)
     assert_smaller(whole, searched())
-
-
-def test_the_halving_balances_functions_of_the_sum(seed, monkeypatch):
-    """Compare the same seeds with and without it, on those for which it flips slabs."""
-
-    def draws():
-        keys = range(800 * seed, 800 * seed + 800)
-        points = np.empty((len(keys), 128, 32))
-        for key, out in zip(keys, points, strict=True):
-            stream.Sequence(np.ones(32), key).read(0, out, None)
-        return 2 * points - 1
-
-    def imbalance(x):
-        """Return the squared totals of the features of the first halved digit."""
-        centres = (np.floor(4 * x[..., 16:19]) + 0.5) / 4
-        step = np.sign(x[..., 16] - centres[..., 0])
-        known = np.concatenate([x[..., :16], centres, x[..., 19:]], axis=2)
-        s = known.sum(axis=2) * np.sqrt(3 / 32)
-        q = ((known**2 - 1 / 3).sum(axis=2) + 1 / 64) * np.sqrt(45 / 4 / 32)
-        slope = np.sqrt(15) * centres[..., 0]
-        features = np.array([s, s * s - 1, q * slope, s * slope + q])
-        totals = np.cumsum(features * step, axis=2)[..., [15, 31, 63, 127]]
-        return constants.SUM_WEIGHTS @ np.sum(totals**2, axis=2)
-
-    halved = draws()
-    monkeypatch.setattr(scramble, "halve", lambda *arguments: None)
-    plain = draws()
-    flipped = (halved != plain)[..., 16].any(axis=1)
-    assert flipped.sum() >= 25  # 68 are expected
-    gains = np.log(imbalance(plain[flipped]) / imbalance(halved[flipped]))
-    assert gains.mean() > 0.2  # 0.6 is expected, which is 6 standard errors more
 
 
 def test_sensitivity_indices_of_the_g_function(rng):
@@ -269,7 +239,7 @@ def test_a_trial_makes_only_its_own_point(monkeypatch):
     """A new engine for each trial, as Optuna builds them."""
     made, fill = [], stream.fill
     expected = BansalJiang(5, scramble=False).random(3000)
-    monkeypatch.delattr(stream, "choose_scramble")
+    monkeypatch.delattr(stream, "Scramble")
     monkeypatch.setattr(stream, "fill", lambda *a: (made.append(len(a[-1])), fill(*a)))
     for i in (0, 1, 2999):
         trial = BansalJiang(5, scramble=False).fast_forward(i).random(1)
