@@ -27,7 +27,7 @@ class Sampler(NamedTuple):
     seconds: Callable[[int, int], float]  # a rough guess at the time of a draw
     note: str = ""  # what the table says of it; SciPy's need no words
     may_be_slow: bool = False
-    by_coins: str = ""  # the sampler that results if coins make its halvings
+    unhalved: str = ""  # the sampler that is left without its halving's choices
 
     def is_too_slow(self, n: int, d: int) -> bool:
         return self.may_be_slow and self.seconds(n, d) > LONGEST_SET
@@ -54,6 +54,20 @@ def _sobol(n: int, d: int, rng: np.random.Generator) -> Floats:
     return np.vstack([engine.random(1), engine.random(n - 1)])
 
 
+def _tails_moved_in(n: int, d: int, rng: np.random.Generator) -> Floats:
+    """Return the default's points, with neighbouring quarters of each axis swapped.
+
+    That is a digital shift, so it keeps the scrambled net. But the halving chose only
+    digits near 0 and 1, and those now lie inside, where they no longer serve the tails.
+    """
+    points = _engine(BansalJiang, n, d, rng)
+    return points + np.where(np.floor(4 * points) % 2, -0.25, 0.25)
+
+
+def _default_seconds(n: int, d: int) -> float:
+    return 1e-3 + 1e-4 * d + 5e-9 * n * d
+
+
 def _design(n: int, d: int, rng: np.random.Generator) -> Floats:
     try:
         return uniform_design(n, d, rng=rng)
@@ -70,6 +84,8 @@ def _pool_seconds(per_value: float, n: int, d: int) -> float:
     return 2e-3 + 3e-5 * n + per_value * n * n * (d + 1)
 
 
+#: The one sampler that has no row. It says nothing of the cube, which has no tails.
+UNHALVED_TAILS = "its own points, tails swapped inwards"
 SAMPLERS = {
     "uniform_design": Sampler(
         _design,
@@ -82,26 +98,27 @@ SAMPLERS = {
         lambda n, d: 1e-3 + d * (1e-4 + 6e-6 * min(n, 1000) + 1e-7 * n),
         "a balanced Latin hypercube, for a known number of points",
         may_be_slow=True,
-        by_coins="LatinHypercube",
+        unhalved="LatinHypercube",
     ),
     "BansalJiang": Sampler(
         partial(_engine, BansalJiang),
-        lambda n, d: 1e-3 + 1e-4 * d + 5e-9 * n * d,
+        _default_seconds,
         "the default, open-ended; like Sobol, best at a power of two",
+        unhalved=UNHALVED_TAILS,
     ),
     "set_size=n": Sampler(
         _first_set,
         partial(_pool_seconds, 2e-8),
         "one of n sets cut from n**2 random points",
         may_be_slow=True,
-        by_coins="Monte Carlo",
+        unhalved="Monte Carlo",
     ),
     'method="paper"': Sampler(
         partial(_first_set, method="paper"),
         partial(_pool_seconds, 5e-8),
         "the same, by the paper's algorithm",
         may_be_slow=True,
-        by_coins="Monte Carlo",
+        unhalved="Monte Carlo",
     ),
     "Sobol": Sampler(_sobol, lambda n, d: 5e-4 + 5e-5 * d + 1e-8 * n * d),
     "Halton": Sampler(
@@ -116,4 +133,5 @@ SAMPLERS = {
     "Monte Carlo": Sampler(
         lambda n, d, rng: rng.random((n, d)), lambda n, d: 5e-9 * n * d
     ),
+    UNHALVED_TAILS: Sampler(_tails_moved_in, _default_seconds),
 }

@@ -6,7 +6,7 @@ from math import hypot, log
 
 from . import constants
 from .comparison import Estimate, Result
-from .samplers import SAMPLERS
+from .samplers import SAMPLERS, UNHALVED_TAILS
 
 _MEASURES = {
     "cube": "In the cube",
@@ -50,15 +50,23 @@ def _ranking(names: list[str], results: Mapping[str, Result]) -> list[str]:
     ]
 
 
+def _gain(ours: Estimate, theirs: Estimate) -> str:
+    noise = min(hypot(ours.noise, theirs.noise), 0.99)
+    return f"{ours.gain_over(theirs):8.2f}{noise:4.0%}"
+
+
 def _halving(names: list[str], results: Mapping[str, Result]) -> list[str]:
-    """Return each halved sampler's gain over the same construction by coins."""
-    lines = ["What the halving gains    cube  normal   over coins, which give"]
+    """Return each halved sampler's gain over what is left without the halving."""
+    lines = [f"{'The halving gains':17}{'cube':>7}  +-{'normal':>8}  +-   over"]
     for name in names:
-        if coins := SAMPLERS[name].by_coins:
-            ours, theirs = results[name], results[coins]
-            cube = ours.cube.gain_over(theirs.cube)
-            normal = ours.normal.gain_over(theirs.normal)
-            lines.append(f"{name:22}{cube:8.2f}{normal:8.2f}   {coins}")
+        if other := SAMPLERS[name].unhalved:
+            ours, theirs = results[name], results[other]
+            cube = _gain(ours.cube, theirs.cube)
+            if other == UNHALVED_TAILS:
+                cube = f"{'-':>8}{'-':>4}"
+            lines.append(
+                f"{name:16}{cube}{_gain(ours.normal, theirs.normal)}   {other}"
+            )
     return lines
 
 
@@ -87,7 +95,8 @@ def _notes(names: list[str], results: Mapping[str, Result]) -> list[str]:
 
 def format_table(results: Mapping[str, Result]) -> str:
     """Return a row for each sampler, the most accurate in the cube first, and notes."""
-    names = sorted(results, key=lambda name: results[name].cube.value)
+    names = [name for name in results if name != UNHALVED_TAILS]
+    names.sort(key=lambda name: results[name].cube.value)
     size = describe(*results["Sobol"].points.shape)
     parts = [part(names, results) for part in (_ranking, _halving, _notes)]
     return "\n\n".join(

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import assert_mean, run_python
+from helpers import assert_mean, is_latin, run_python
 from matplotlib.image import imread
 
 import bjqmc
@@ -17,7 +17,7 @@ from bjqmc.__main__ import main
 from bjqmc._command import constants, plotting
 from bjqmc._command.comparison import Comparison
 from bjqmc._command.integrands import CubeIntegrands, NormalIntegrands
-from bjqmc._command.samplers import SAMPLERS
+from bjqmc._command.samplers import SAMPLERS, UNHALVED_TAILS
 from bjqmc._command.table import format_table
 
 ROOT = Path(__file__).parents[2]
@@ -64,13 +64,23 @@ def test_the_halvings_gain_is_measured_against_coins(capsys, seed):
     output = capsys.readouterr().out
     rows = figures(output)
     gains = {
-        line[:14].strip(): line[22:].split(maxsplit=2)
+        line[:14].strip(): line[16:].split(maxsplit=4)
         for line in output.split("\n\n")[2].splitlines()[1:]
     }
     for name, coins in [(OURS[1], "LatinHypercube"), *((p, PEERS[3]) for p in POOLS)]:
         ratios = [rows[coins][measure] / rows[name][measure] for measure in MEASURES]
-        assert [*map(float, gains[name][:2])] == pytest.approx(ratios[:2], rel=0.02)
-        assert gains[name][2] == coins
+        assert [*map(float, gains[name][:4:2])] == pytest.approx(ratios[:2], rel=0.02)
+        assert gains[name][4] == coins
+
+
+def test_the_defaults_halving_is_undone_by_a_digital_shift():
+    points, shifted = (
+        SAMPLERS[name].draw(1024, 6, np.random.default_rng(0))
+        for name in ("BansalJiang", UNHALVED_TAILS)
+    )
+    digits = (np.array([points, shifted]) * 2**53).astype(np.int64)
+    assert (digits[0] ^ digits[1] == 2**51).all()
+    assert is_latin(shifted)
 
 
 def test_the_seed_decides_the_figures(capsys):
