@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ class Sampler(NamedTuple):
     note: str = ""  # what the table says of it; SciPy's need no words
     may_be_slow: bool = False
     unhalved: str = ""  # the sampler that is left without its halving's choices
+    halved_below: float = inf  # from this size on, that has lost more than the halving
 
     def is_too_slow(self, n: int, d: int) -> bool:
         return self.may_be_slow and self.seconds(n, d) > LONGEST_SET
@@ -95,10 +97,11 @@ SAMPLERS = {
     ),
     'method="latin"': Sampler(
         partial(_engine, BansalJiang, method="latin"),
-        lambda n, d: 1e-3 + d * (1e-4 + 6e-6 * min(n, 1000) + 1e-7 * n),
+        lambda n, d: 5e-4 + d * (2e-5 + 3e-8 * n + (1.5e-6 * n if n < 2048 else 2e-4)),
         "a balanced Latin hypercube, for a known number of points",
         may_be_slow=True,
         unhalved="LatinHypercube",
+        halved_below=256,  # from there on, a lattice or a net gives some coordinates
     ),
     "BansalJiang": Sampler(
         partial(_engine, BansalJiang),

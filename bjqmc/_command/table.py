@@ -64,6 +64,8 @@ def _halving(names: list[str], results: Mapping[str, Result]) -> list[str]:
             cube = _gain(ours.cube, theirs.cube)
             if other == UNHALVED_TAILS:
                 cube = f"{'-':>8}{'-':>4}"
+            if len(ours.points) >= SAMPLERS[name].halved_below:
+                other += "; lattice or net helps"
             lines.append(
                 f"{name:16}{cube}{_gain(ours.normal, theirs.normal)}   {other}"
             )

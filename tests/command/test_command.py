@@ -73,6 +73,13 @@ def test_the_halvings_gain_is_measured_against_coins(capsys, seed):
         assert gains[name][4] == coins
 
 
+def test_a_lattices_gain_is_not_credited_to_the_halving_alone():
+    names = [OURS[1], "LatinHypercube", "Sobol"]
+    tables = [format_table(Comparison(n, 2).run(0, 2, names)) for n in (255, 256)]
+    assert ["lattice or net helps" in table for table in tables] == [False, True]
+    assert max(map(len, tables[1].splitlines())) <= 80
+
+
 def test_the_defaults_halving_is_undone_by_a_digital_shift():
     points, shifted = (
         SAMPLERS[name].draw(1024, 6, np.random.default_rng(0))
