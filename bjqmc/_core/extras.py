@@ -4,17 +4,12 @@ from importlib import import_module
 from types import ModuleType
 
 
-def missing_extra(module: str, extra: str, purpose: str) -> ImportError:
-    """Return the error that says which extra provides `module`."""
-    return ImportError(
-        f"{purpose} needs {module.partition('.')[0]}, from the `{extra}` extra. "
-        f'Run `pip install ".[{extra}]"` in the root of the checkout.'
-    )
-
-
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import `module`, or say which extra provides it."""
     try:
         return import_module(module)
     except ImportError as error:
-        raise missing_extra(module, extra, purpose) from error
+        raise ImportError(
+            f"{purpose} needs {module.partition('.')[0]}, from the `{extra}` extra. "
+            f'Run `pip install ".[{extra}]"` in the root of the checkout.'
+        ) from error

@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterable, Sized
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
 
+from .constants import MAX_THREADS, POLL_SECONDS, QUIET_SECONDS
 from .extras import import_extra
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-_MAX_THREADS = 256
-_QUIET_SECONDS = 0.5  # work that ends sooner shows no bar
-_POLL_SECONDS = 0.1  # not every platform lets Ctrl-C break an endless wait
 
 
 def progress_bar_class() -> Any:
@@ -26,7 +23,7 @@ class Job:
     """
 
     def __init__(self, workers: int = 1, progress: bool = False) -> None:
-        self.workers = min(workers, _MAX_THREADS)
+        self.workers = min(workers, MAX_THREADS)
         self.shows_progress = progress
         self._bar_class = progress_bar_class() if progress else None
         self._bar: Any = None
@@ -47,7 +44,7 @@ class Job:
             self._bar = self._bar_class(
                 total=total,
                 desc="bjqmc",
-                delay=_QUIET_SECONDS,
+                delay=QUIET_SECONDS,
                 bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
             )
 
@@ -95,7 +92,7 @@ class Job:
             try:
                 running = {pool.submit(work) for _ in range(count)}
                 while running:
-                    done, running = wait(running, _POLL_SECONDS, "FIRST_EXCEPTION")
+                    done, running = wait(running, POLL_SECONDS, "FIRST_EXCEPTION")
                     for future in done:
                         future.result()
             except BaseException:

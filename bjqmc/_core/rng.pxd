@@ -1,4 +1,4 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 
 
 cdef class Stream:
@@ -35,3 +35,13 @@ cdef inline int next_sign(uint64_t *state) noexcept nogil:
 cdef inline int below(uint64_t *state, int limit) noexcept nogil:
     """Draw an integer under `limit`. No value's chance is off by more than 2**-64."""
     return <int>(next_bits(state) % <uint64_t>limit)
+
+
+cdef inline void shuffle(int32_t *order, int n, uint64_t *state) noexcept nogil:
+    """Write the numbers under a positive `n`, in a random order."""
+    cdef int p, q
+    order[0] = 0
+    for p in range(1, n):
+        q = below(state, p + 1)
+        order[p] = order[q]
+        order[q] = p

@@ -44,12 +44,9 @@ def random_order(int n, uint64_t key):
     """Return the numbers under `n`, shuffled alike under every NumPy."""
     result = np.zeros(n, np.int32)
     cdef int32_t[::1] order = result
-    cdef int p, q
-    with nogil:
-        for p in range(1, n):
-            q = below(&key, p + 1)
-            order[p] = order[q]
-            order[q] = p
+    if n:
+        with nogil:
+            shuffle(&order[0], n, &key)
     return result
 
 

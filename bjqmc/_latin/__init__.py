@@ -1,1 +1,1 @@
-"""The stream of `method="latin"`: Latin hypercubes whose digits are halvings."""
+"""`method="latin"`: Latin hypercubes from a folded lattice and halvings."""

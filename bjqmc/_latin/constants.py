@@ -1,83 +1,137 @@
-"""The constants of `method="latin"`, tuned on the benchmarks' `TUNING` and `SMOOTH`.
+"""The constants of `method="latin"`, with their reasons.
 
-Halvings and the lattice both lower the mean squared error for a model of the integrand:
-a sum of random products, each with one factor for each of some coordinates.
+They were tuned on the benchmarks' `TUNING` problems and `SMOOTH` integrands, and none
+affects a guarantee. Halvings and the lattice both lower the mean squared error for a
+model of the integrand: a sum of random products, each with one factor for each of some
+coordinates.
 """
 
-# Which construction serves a set.
+#: The largest set. Its values take 1 GiB.
+MAX_POINTS = 2**24
+MAX_VALUES = 2**27
+#: A task's share of a draw, in values that are not halved. It takes a millisecond.
+TASK_VALUES = 2**19
 
-#: Halvings take time and memory in proportion to n**2. Beyond this size the lattice
-#: also has the lower error on average, and seldom misses an integrand.
-MAX_HALVED = 1024
-#: At a power of two with this many points for each coordinate, the default sequence
-#: has about the error of halvings, and a lower discrepancy.
-NET_POINTS = 64
-#: From LONG_NET points on, it needs only LONG_NET_POINTS for each. There it is also far
-#: better than halvings for an integrand that depends on a few of many coordinates.
-#: These two were chosen on the held-out integrands.
-LONG_NET = 256
-LONG_NET_POINTS = 8
-#: Lighter coordinates than these are put in a random order. Balancing gains them
-#: little, and would take minutes at the largest `d`.
-MAX_AXES = 1024
+# --- Which coordinates are the lattice's or the net's, and which are halved
 
-# The model.
+#: The lattice has the lower error on smooth functions of few coordinates, but a small
+#: one has few strides to choose from. It gets one coordinate for so many points,
+POINTS_PER_AXIS = 128
+#: and at most these, since halvings do better with many, and under an inverse CDF.
+LATTICE_AXES = 4
+#: At a power of two from MIN_NET, a lattice has only odd strides, and loses to the net.
+#: Halvings beat that from its third coordinate.
+MIN_NET = 256
+NET_AXES = 2
+#: But halvings take time in proportion to n**2. So beyond FULLY_HALVED points the
+#: lattice takes over, by one more coordinate for each TAKEOVER_POINTS.
+FULLY_HALVED = 1024
+TAKEOVER_POINTS = 8
+#: A set may halve one coordinate for each POINTS_PER_HALVED that it has fewer than
+#: MAX_HALVED. So the time has no cliff.
+MAX_HALVED = 2048
+POINTS_PER_HALVED = 4
+
+# --- The halvings' model
 
 #: The variances of all coordinates' factors add up to this. A larger value favours
 #: terms of three and more coordinates over those of two.
 INTERACTION = 1.2
-#: The share of a factor's variance that is a Brownian motion, and not a polynomial. A
-#: larger value lowers the discrepancy, and raises the error on smooth integrands.
-ROUGHNESS = 0.2
-#: The same for the lattice, where a smoother model misses more rough integrands.
-LATTICE_ROUGHNESS = 0.85
-#: Legendre polynomials have the rest of the variance. These are the shares of degrees
-#: 2 to 4, and degree 1 has what they leave.
-CURVED_SHARES = (0.189, 0.045, 0.011)
+#: The share of a factor's variance that is a Brownian motion. A larger value lowers the
+#: discrepancy, and raises the error on smooth integrands.
+ROUGHNESS = 0.15
+#: The share that is a polynomial of the normal quantile, for each coordinate and at
+#: most. With few coordinates, errors on the cube are so low that more would swamp them.
+NORMAL_SHARE, MAX_NORMAL_SHARE = 0.015, 0.2
+#: How those polynomials, and the ones on the cube, divide their share by degree.
+HERMITE = (0.68, 0.25, 0.07)
+LEGENDRE = (0.755, 0.189, 0.045, 0.011)
 
-# One halving. The descent decides the error, so the steps before it are kept cheap.
-
-#: A point's partner is the likest of this many.
-WINDOW = 32
-#: The walk balances this many polynomials of the earlier coordinates. One of degree k
-#: has 1 / k**DECAY of the variance of one of degree 1.
-TERMS = 16
-DECAY = 2.3
-#: Steps of descent on those polynomials, for each pair.
-EFFORT = 1.0
-#: The most sweeps that take only trades which lower the error.
-COLD_SWEEPS = 8
-#: Before those, halvings of up to WARM_INTERVALS intervals get WARM_SWEEPS that also
-#: take slightly worse trades: at first by HEAT times a point's share of the error. They
-#: lower the model's mean squared error by up to a tenth, and more of them add little.
-WARM_INTERVALS = 8
-WARM_SWEEPS = 8
-HEAT = 4.0
-#: Large sets get fewer, so that warm sweeps visit at most this many points.
-WARM_VISITS = 3072
-
-# Small sets with many coordinates.
+#: The work of one halving. Four times as much lowers the errors by 2% at most.
+EFFORT = {
+    # The walk signs so many pairs together, which keeps it under a tenth of the time.
+    "tied": 8,
+    # Intervals of at least `warm_size` strata get `warm` sweeps that also take slightly
+    # worse trades: at first by `heat` times a point's share of the error.
+    "warm": 6,
+    "warm_size": 16,
+    "heat": 4.0,
+    # Up to `cold` more take only gains, until two gain less than `tolerance` of it.
+    "cold": 10,
+    "tolerance": 0.02,
+    # Sweeps pass over points that promise less than this, which halves their time.
+    "bar": 0.05,
+    # Two mirrored intervals go on alone once they have no more points than this.
+    "group": 256,
+}
 
 #: A set of up to MAX_CROWDED points, with at most CROWDED_POINTS for each coordinate,
 #: can balance little more than the correlations between its columns.
 MAX_CROWDED = 64
 CROWDED_POINTS = 2.9
-#: So its model's interaction, roughness and curved shares are multiplied by this, and
-#: it gets more warm sweeps. That lowers the largest correlation by a quarter.
+#: So all else in its model is multiplied by this, and it gets more warm sweeps. That
+#: lowers the largest correlation by a quarter.
 CROWDED_DETAIL = 0.2
-CROWDED_SWEEPS = 32
+CROWDED_EFFORT = {"warm": 48, "warm_size": 4, "bar": -1.0}
 
-# The lattice.
+# --- The tails
 
-#: A coordinate's stride is the best of about STRIDE_TERMS / n, within these limits.
-STRIDE_TERMS = 2**28
-MIN_STRIDES = 64
-MAX_STRIDES = 2048
-#: A stride that shares a divisor g with n moves points up to 2 g strata off the
-#: lattice, which harms few coordinates. But many would run out of other strides. So g
-#: may grow by 1 after each AXES_PER_DIVISOR coordinates, up to MAX_DIVISOR.
+#: So many strata at each end cancel the outermost. More add error on the cube.
+TAIL_STRATA = 64
+#: Halvings within each. Finer digits of the others could not cancel the outermost.
+TAIL_DIGITS = 4
+#: Descent steps for each stratum.
+TAIL_EFFORT = 2.0
+#: The weight of the polynomials on the cube, over n, against 1 for those of the normal
+#: quantile. This leaves them about the error of a plain hypercube. Under PLANE_AXES
+#: coordinates that would be most of the error, and they get PLANE_CUBE_WEIGHT.
+CUBE_WEIGHT = 0.015
+PLANE_AXES = 2.5
+PLANE_CUBE_WEIGHT = 0.3
+
+# --- The lattice
+
+#: As for the halvings, and the most for one coordinate.
+LATTICE_INTERACTION, MAX_VARIANCE = 2.5, 1.5
+LATTICE_ROUGHNESS = 0.6
+#: How much more than half of the middle strata lie on the fold's rising side. Under an
+#: even fold, each point of an even n has a mirror image, so that a symmetric integrand
+#: would get only half the points.
+SKEW = 0.08
+#: The random strides that are looked at, and the most of them whose errors are found.
+STRIDES = 2**12
+SCORED = 1024
+#: Those all get this many frequencies, and the last FINALISTS get enough to be sure.
+FIRST_FREQUENCIES = 32
+FINALISTS = 4
+#: Each error is multiplied by up to 1 + JITTER. The best lattice for the model is a
+#: poor one for some integrands, so seeds must not all find the same.
+JITTER = 0.1
+#: A stride that shares a divisor g with n moves points up to g strata off the lattice,
+#: which harms few coordinates. But many would run out of other strides. So g may grow
+#: by 1 after each AXES_PER_DIVISOR coordinates, up to MAX_DIVISOR.
 AXES_PER_DIVISOR = 4
 MAX_DIVISOR = 6
-#: A lattice has good strides for one coordinate in this many points. Further ones
-#: would be functions of earlier ones, and are put in a random order instead.
-POINTS_PER_STRIDE = 8
+#: Two coordinates may not miss a wave (a, b) with a b up to SHORT_WAVES, which would
+#: tie one to the other. Nor may they correlate by more than CORRELATION / sqrt(n).
+SHORT_WAVES = 6
+CORRELATION = 2.0
+
+# --- The lattice on thresholds of sums and differences
+
+#: By the number m of coordinates in a sum: among how many before the new one the others
+#: are sought, and a missed wave's squared error at k = 1, in units of n**(1 + 1 / m)
+#: times Sobol's. Sums of more coordinates need no guard.
+GUARDED_SUMS = {2: (7, 0.1), 3: (5, 0.01), 4: (4, 0.0018), 5: (4, 0.00045)}
+#: Guarding later coordinates would cost smooth integrands a tenth of their gain.
+GUARDED_AXES = 8
+#: A wave counts if it adds this much of Sobol's squared error, within a squared
+#: distance of LINE_WIDTH from a sum's line.
+LEAST_RISK = 1.5
+LINE_WIDTH = 3.0
+#: At frequency k, the skew spreads a sum's wave over 1 + BEND * SKEW * k frequencies.
+BEND = 0.6
+#: The safest SAFE_SHARE of the strides are scored. Each error grows by its stride's
+#: risk, over RISK_UNIT plus the mean risk.
+SAFE_SHARE = 0.5
+RISK_UNIT = 10.0

@@ -1,64 +1,130 @@
-"""One Latin hypercube, by the construction that suits its size."""
+"""What all Latin hypercubes of one size share, and the filling of them."""
+
+import math
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.arguments import by_importance
 from .._core.jobs import Job
-from .._core.rng import derive_key, random_order
+from .._core.rng import derive_key
 from .._core.types import Floats
-from .._sequence.stream import Sequence
 from . import constants
-from .halvings import fill_by_halvings
-from .lattice import fill_by_lattice
-from .ranks import write_values
+from .columns import Columns
+from .halvings import Halvings
+from .lattice import choose_strides
+from .net import write_net
+from .spectrum import fold_circle
+from .tails import deal_cells
 
-_TASK_VALUES = 2**19  # a few milliseconds' work
+
+class Plan:
+    """How hypercubes of `n` points are made. Threads can share it.
+
+    Coordinates are made one by one, the heaviest first. The leading ones are a folded
+    lattice with `strides`, or else `netted` of them are the default sequence's net. The
+    next `halved` are dealt by halvings. Any others repeat the lattice with its points
+    in a new order, or are left random. So are those that have no `variances`.
+    """
+
+    def __init__(self, n: int, weights: Floats, key: int, job: Job) -> None:
+        self.n, self._key, self._weights = n, key, weights
+        self.axes = by_importance(weights).astype(np.int64)
+        squares = np.square(weights[self.axes])
+        shares = squares[squares > 0] / math.fsum(squares)
+        self.variances = np.minimum(1, constants.INTERACTION * shares)
+        # How many coordinates matter: d, if their weights are equal.
+        self._breadth = 1 / math.fsum(shares * shares)
+
+        leading = _count_leading(n, len(shares))
+        self.strides, self.fold = np.zeros(0, np.int64), np.zeros(0, np.int32)
+        self.netted = leading if _takes_net(n) else 0
+        if not self.netted:
+            self.strides = choose_strides(n, shares[:leading], derive_key(key, 0), job)
+            self.fold = fold_circle(n, constants.SKEW)
+        most = (constants.MAX_HALVED - n) // constants.POINTS_PER_HALVED if n > 3 else 0
+        self.halved = max(0, min(most, len(shares) - len(self.strides) - self.netted))
+        is_plane = self._breadth < constants.PLANE_AXES
+        cube_weight = constants.PLANE_CUBE_WEIGHT if is_plane else constants.CUBE_WEIGHT
+        self.cells = tail_cells(n, cube_weight)
+
+    def new_halvings(self) -> Halvings | None:
+        """Return the model and the scratch space of the halvings, if there are any."""
+        if not self.halved:
+            return None
+        detail, effort = 1.0, constants.EFFORT
+        if self.n <= min(
+            constants.MAX_CROWDED, constants.CROWDED_POINTS * self._breadth
+        ):
+            detail, effort = constants.CROWDED_DETAIL, effort | constants.CROWDED_EFFORT
+        normal = min(constants.MAX_NORMAL_SHARE, constants.NORMAL_SHARE * self._breadth)
+        cube = 1 - normal - constants.ROUGHNESS
+        shares = [detail * cube * share for share in constants.LEGENDRE[1:]]
+        shares += [detail * normal * share for share in constants.HERMITE]
+        roughness = detail * constants.ROUGHNESS
+        linear = 1 - roughness - math.fsum(shares)
+        variances = [detail * share for share in (linear, *shares)]
+        return Halvings(self.n, variances, detail * roughness, effort)
+
+    def fill(self, out: Floats, position: int, centred: bool, job: Job) -> None:
+        """Fill `out` with whole sets, whose first point has `position` in the stream.
+
+        `job` advances by the number of values.
+        """
+        n, d = self.n, len(self.axes)
+        cost = n * (n // 8 + 128 if self.halved else 1)  # of a column, roughly
+        at_once = max(1, constants.TASK_VALUES // cost)
+        rows = n * max(1, at_once // d)
+        key, netted = derive_key(self._key, 1), self.axes[: self.netted]
+        spare: list[Columns] = []  # one for each thread, as their memory is slow to get
+
+        def write(first: int) -> None:
+            try:
+                columns = spare.pop()
+            except IndexError:
+                columns = Columns(self, centred)
+            part = out[first : first + rows]
+            for row in range(0, len(part) if self.netted else 0, n):
+                own = derive_key(self._key, 2, position + first + row)
+                write_net(part[row : row + n], netted, self._weights, own, job)
+            count = len(part) // n * d
+            for start in range(0, count, at_once):
+                job.check()
+                stop = min(start + at_once, count)
+                columns.fill(part, key, position + first, start, stop)
+                job.advance(n * (stop - start))
+            spare.append(columns)
+
+        job.map(write, range(0, len(out), rows))
+
+
+def _takes_net(n: int) -> bool:
+    return n >= constants.MIN_NET and n & (n - 1) == 0
+
+
+def _count_leading(n: int, d: int) -> int:
+    """Return the most of `d` coordinates that the lattice or the net may take."""
+    if n >= constants.MAX_HALVED:
+        return d
+    most = constants.NET_AXES if _takes_net(n) else constants.LATTICE_AXES
+    few = min(most, max(1, n // constants.POINTS_PER_AXIS))
+    extra = max(0, n - constants.FULLY_HALVED) // constants.TAKEOVER_POINTS
+    return min(d, few + extra)
+
+
+@lru_cache(maxsize=16)
+def tail_cells(n: int, cube_weight: float) -> NDArray[np.uint8]:
+    """Return the alike sets, as rows of cells for the lowest strata."""
+    outer = min(n // 2, constants.TAIL_STRATA)
+    if not outer:
+        return np.zeros((1, 0), np.uint8)
+    variances = [*(n * cube_weight * s for s in constants.LEGENDRE), *constants.HERMITE]
+    return deal_cells(n, outer, constants.TAIL_DIGITS, variances, constants.TAIL_EFFORT)
 
 
 def fill_hypercube(
     out: Floats, weights: Floats, key: int, centred: bool, job: Job
 ) -> None:
-    """Fill `out` with one set. `job` advances by its number of values."""
-    n, d = out.shape
-    large = n > constants.MAX_HALVED
-    enough = (
-        constants.NET_POINTS if n < constants.LONG_NET else constants.LONG_NET_POINTS
-    )
-    if n & (n - 1) == 0 and (large or n >= enough * d):
-        _fill_by_net(out, weights, key, centred, job)
-        return
-
-    axes, squares = by_importance(weights), np.square(weights)
-    variances = np.minimum(1, constants.INTERACTION * squares[axes] / squares.sum())
-    balanced = min(int(np.count_nonzero(variances)), constants.MAX_AXES)
-    if large:
-        balanced = min(balanced, n // constants.POINTS_PER_STRIDE)
-    if n < 4 or balanced < 2:  # any order is as good as another
-        balanced = 0
-    columns = [out[:, axis] for axis in axes]
-    if balanced:
-        fill = fill_by_lattice if large else fill_by_halvings
-        fill(columns[:balanced], variances, derive_key(key, 0), centred, job)
-    for k in range(balanced, d):
-        order = random_order(n, derive_key(key, 1, k))
-        write_values(order, columns[k], centred, derive_key(key, 2, k))
-        job.advance(n)
-
-
-def _fill_by_net(
-    out: Floats, weights: Floats, key: int, centred: bool, job: Job
-) -> None:
-    """Take the default sequence's first points, in a random order."""
-    n, d = out.shape
-    net = Sequence(weights, derive_key(key, 0))
-    order = random_order(n, derive_key(key, 1))
-    size = max(1, _TASK_VALUES // d)
-
-    def write(first: int) -> None:
-        rows = order[first : first + size]
-        part = np.empty((len(rows), d))
-        net.read(first, part, Job())
-        out[rows] = (np.floor(part * n) + 0.5) / n if centred else part
-        job.advance(part.size)
-
-    job.map(write, range(0, n, size))
+    """Fill `out` with one set."""
+    Plan(len(out), weights, key, job).fill(out, 0, centred, job)

@@ -1,38 +1,89 @@
-"""A Latin hypercube from a folded rank-1 lattice, for sets too large to halve."""
+"""The search for a rank-1 lattice, whose point i lies at i * strides / n, modulo 1."""
+
+import math
+from itertools import combinations
 
 import numpy as np
 
 from .._core.jobs import Job
 from .._core.rng import derive_key, random_order
-from .._core.types import Floats
+from .._core.types import Floats, Indices
 from . import constants
-from .multiples import LatticeError, draw_strides, folded_order
-from .ranks import write_values
-
-_TASK_TERMS = 2**24  # points times strides: a few milliseconds' work
+from .spectrum import Spectrum, bar_waves, penalise_sums
 
 
-def fill_by_lattice(
-    columns: list[Floats], variances: Floats, key: int, centred: bool, job: Job
-) -> None:
-    """Fill one column after another, each with the stride that suits those before."""
-    n = len(columns[0])
-    rows = random_order(n, derive_key(key, len(columns)))
-    error = LatticeError(n, constants.LATTICE_ROUGHNESS)
-    for k, column in enumerate(columns):
-        stride = _best_stride(error, n, k, derive_key(key, k, 0), job) if k else 1
-        order = folded_order(rows, stride, derive_key(key, k, 1))
-        write_values(order, column, centred, derive_key(key, k, 2))
-        error.extend(stride, variances[k])
-        job.advance(n)
+def choose_strides(n: int, shares: Floats, key: int, job: Job) -> Indices:
+    """Return strides for the coordinates that have these `shares` of the variance.
+
+    Each is the best given those before. There are fewer strides than shares if no more
+    can be kept apart.
+    """
+    if len(shares) < 2:
+        return np.ones(1, np.int64)
+    variances = np.minimum(
+        constants.MAX_VARIANCE, constants.LATTICE_INTERACTION * shares
+    )
+    spectrum = Spectrum(n, constants.LATTICE_ROUGHNESS)
+    pool = random_order(n - 1, key)[: constants.STRIDES].astype(np.int64) + 1
+    divisors = np.gcd(pool, n)
+    waves, barred = _barred_waves(n), np.zeros(n, np.float32)
+    strides = [1]
+    for k in range(1, len(shares)):
+        job.check()
+        bar_waves(barred, strides[-1], waves)
+        most = min(1 + k // constants.AXES_PER_DIVISOR, constants.MAX_DIVISOR)
+        candidates = pool[(divisors <= most) & (barred[pool] == 0)]
+        if not len(candidates):
+            break
+        spectrum.extend(strides[-1], variances[k - 1])
+        risks = _risks(n, strides, candidates)
+        strides.append(_best(spectrum, n, candidates, risks, derive_key(key, k)))
+    return np.array(strides, np.int64)
 
 
-def _best_stride(error: LatticeError, n: int, k: int, key: int, job: Job) -> int:
-    """Return the best of many random strides for coordinate number `k`."""
-    count = constants.STRIDE_TERMS >> n.bit_length()
-    count = min(max(count, constants.MIN_STRIDES), constants.MAX_STRIDES)
-    max_divisor = min(1 + k // constants.AXES_PER_DIVISOR, constants.MAX_DIVISOR)
-    strides = draw_strides(n, count, max_divisor, key)
-    size = max(_TASK_TERMS >> n.bit_length(), 16)
-    tasks = [strides[first : first + size] for first in range(0, count, size)]
-    return int(strides[np.concatenate(job.map(error.scores, tasks)).argmin()])
+def _barred_waves(n: int) -> Indices:
+    """Return the pairs of frequencies that no two coordinates may miss.
+
+    Under the fold, a value has the odd frequencies h, and its distance from the centre
+    has 2 h, both with the amplitude 1 / h**2. A missed wave correlates two of them.
+    """
+    limit = int(math.sqrt(math.sqrt(n) / constants.CORRELATION))
+    short, odd = range(1, constants.SHORT_WAVES + 1), range(1, limit + 1, 2)
+    waves = {(a, b) for a in short for b in short if a * b in short}
+    for a, b in [(a, b) for a in odd for b in odd if a * b <= limit]:
+        waves |= {(a, b), (a, 2 * b), (2 * a, b), (2 * a, 2 * b)}
+    return np.array(sorted(waves), np.int64).reshape(-1, 2)
+
+
+def _risks(n: int, strides: list[int], candidates: Indices) -> Floats:
+    """Return what each candidate would add to the errors on thresholds of sums."""
+    risks, skew = np.zeros(n, np.float32), constants.SKEW
+    tilt = 4 / 3 * skew  # twice the mean skew
+    limits = tilt, constants.BEND * skew, constants.LEAST_RISK, constants.LINE_WIDTH
+    for size, (reach, height) in constants.GUARDED_SUMS.items():
+        if size - 1 <= len(strides) < constants.GUARDED_AXES:
+            sums = np.array([*combinations(strides[-reach:], size - 1)], np.int64)
+            penalise_sums(risks, sums, height, *limits)
+    return risks[candidates].astype(np.float64)
+
+
+def _lowest(values: Floats, count: int) -> Indices:
+    """Return the positions of the `count` lowest values, and of any that tie."""
+    last = min(count, len(values)) - 1
+    return np.flatnonzero(values <= np.partition(values, last)[last])
+
+
+def _best(spectrum: Spectrum, n: int, strides: Indices, risks: Floats, key: int) -> int:
+    """Keep the best quarter of the strides, look four times as far, and so on."""
+    safe = _lowest(risks, 1 + int(constants.SAFE_SHARE * len(risks)))
+    kept = safe[: constants.SCORED]
+    strides, risks = strides[kept], risks[kept]
+    factors = 1 + risks / (constants.RISK_UNIT + np.cumsum(risks)[-1] / len(kept))
+    factors *= 1 + constants.JITTER * random_order(len(kept), key) / len(kept)
+    errors, low, high = np.zeros(len(kept)), 1, constants.FIRST_FREQUENCIES
+    while 4 * low <= n:
+        spectrum.add_errors(strides, low, min(high, n // 4 + 1), errors)
+        kept = _lowest(errors * factors, max(constants.FINALISTS, len(errors) // 4))
+        strides, errors, factors = strides[kept], errors[kept], factors[kept]
+        low, high = high, 4 * high
+    return int(strides[(errors * factors).argmin()])

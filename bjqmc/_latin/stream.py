@@ -5,10 +5,8 @@ import numpy as np
 from .._core.jobs import Job
 from .._core.rng import derive_key
 from .._core.types import Floats
-from .hypercube import fill_hypercube
-
-MAX_POINTS = 2**24
-MAX_VALUES = 2**27
+from .constants import MAX_POINTS, MAX_VALUES
+from .hypercube import Plan
 
 
 def check_hypercube(name: str, size: int, d: int) -> None:
@@ -24,7 +22,7 @@ def check_hypercube(name: str, size: int, d: int) -> None:
 class LatinSets:
     """Sets of `size` points or, if that is None, of the size of each read.
 
-    A set depends on nothing but its size and the position of its first point.
+    A set depends on nothing but the key, its size and the position of its first point.
     """
 
     def __init__(
@@ -34,25 +32,28 @@ class LatinSets:
         self._weights = weights
         self._key = key
         self._centred = centred
+        self._plan: Plan | None = None  # for the latest size
         self._latest: dict[int, Floats] = {}  # the set that was last read in part
 
     def read(self, start: int, out: Floats, job: Job) -> None:
         """Fill `out` with the points from `start` on."""
         size, d = self._size or len(out), out.shape[1]
-        first = start - start % size if self._size else start
-        firsts = range(first, start + len(out), size)
-        job.expect(size * d * (len(firsts) - (first in self._latest)))
+        stop = start + len(out)
+        # The whole sets lie from `low` to `high`, and one may stick out at each end.
+        low = start + -start % size if self._size else start
+        high = stop - (stop - low) % size
+        ends = [low - size] * (low > start) + [high] * (low <= high < stop)
         known, self._latest = self._latest, {}
+        job.expect(d * (max(0, high - low) + size * len({*ends} - {*known})))
+        if self._plan is None or self._plan.n != size:
+            self._plan = Plan(size, self._weights, derive_key(self._key, size), job)
 
-        def write(first: int) -> None:
-            part = out[max(0, first - start) : first - start + size]
+        if low < high:
+            self._plan.fill(out[low - start : high - start], low, self._centred, job)
+        for first in ends:
             if (points := known.get(first)) is None:
-                points = part if len(part) == size else np.empty((size, d))
-                key = derive_key(self._key, first, size)
-                fill_hypercube(points, self._weights, key, self._centred, job)
-            if points is not part:
-                part[:] = points[max(0, start - first) :][: len(part)]
-                if first == firsts[-1]:
-                    self._latest = {first: points}
-
-        job.map(write, firsts)
+                points = np.empty((size, d))
+                self._plan.fill(points, first, self._centred, job)
+            part = out[max(0, first - start) : first - start + size]
+            part[:] = points[max(0, start - first) :][: len(part)]
+            self._latest = {first: points} if first + size > stop else {}

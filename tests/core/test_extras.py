@@ -25,7 +25,7 @@ LONG_CALLS = [
 
 @pytest.mark.parametrize("call", LONG_CALLS)
 def test_progress(capsys, monkeypatch, call):
-    monkeypatch.setattr(jobs, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(jobs, "QUIET_SECONDS", 0)
     quiet = call(rng=0)
     assert not capsys.readouterr().err
     np.testing.assert_array_equal(call(rng=0, progress=True), quiet)

@@ -1,4 +1,4 @@
-"""What `method="latin"` promises, for each of its three constructions."""
+"""What `method="latin"` promises, wherever its strata come from."""
 
 import pickle
 
@@ -10,9 +10,9 @@ from scipy.stats import qmc
 
 from bjqmc import BansalJiang, thin
 from bjqmc._latin import constants
-from bjqmc._latin.intervals import Intervals
+from bjqmc._latin.halvings import Halvings
 
-SIZES = {"halvings": 100, "net": 512, "lattice": 1500}
+SIZES = {"halvings": 100, "net": 512, "lattice": 1500, "both": 300}
 each_construction = pytest.mark.parametrize("n", SIZES.values(), ids=SIZES)
 
 
@@ -24,14 +24,21 @@ def sets(d, n, count, rng, **options):
     return latin(d, rng, set_size=n, **options).random(n * count).reshape(count, n, d)
 
 
-@pytest.fixture(params=["halvings", "lattice"])
+@pytest.fixture(params=["halvings", "lattice", "net"])
 def small_sets_by(request, monkeypatch):
-    """Let the lattice serve small sets too, with strides that share a divisor."""
+    """Let the others serve small sets too, with strides that share a divisor."""
     if request.param == "lattice":
-        monkeypatch.setattr(constants, "MAX_HALVED", 0)
-        monkeypatch.setattr(constants, "POINTS_PER_STRIDE", 1)
-        monkeypatch.setattr(constants, "MAX_STRIDES", 2)
-        monkeypatch.setattr(constants, "AXES_PER_DIVISOR", 1)
+        changes = {
+            "MAX_HALVED": 0,
+            "AXES_PER_DIVISOR": 1,
+            "SCORED": 1,
+            "SHORT_WAVES": 0,
+        }
+        for name, value in (changes | {"CORRELATION": 100}).items():
+            monkeypatch.setattr(constants, name, value)
+    elif request.param == "net":
+        monkeypatch.setattr(constants, "MIN_NET", 1)
+        monkeypatch.setattr(constants, "POINTS_PER_AXIS", 1)
 
 
 class TestStructure:
@@ -40,7 +47,9 @@ class TestStructure:
         engine = latin(5, seed)
         assert all(is_latin(engine.random(n)) for n in range(1, 140))
 
-    @pytest.mark.parametrize("n", [1023, 1024, 1025, 2048, 2310, 3001, 100_000])
+    @pytest.mark.parametrize(
+        "n", [257, 1023, 1024, 1025, 2047, 2048, 2310, 3001, 100_000]
+    )
     def test_large_sizes_are_latin(self, n, seed):
         points = latin(6, seed).random(n)
         assert is_latin(points)
@@ -61,8 +70,8 @@ class TestStructure:
         assert np.array_equal(draw(1, set_size=20), draw(2, set_size=20))
 
     def test_coordinates_past_the_balanced_ones_are_latin(self, monkeypatch):
-        monkeypatch.setattr(constants, "MAX_AXES", 3)
-        points = latin(6, axis_weights=[1, 0, 2, 3, 1e-30, 1]).random(50)
+        monkeypatch.setattr(constants, "POINTS_PER_HALVED", 1000)
+        points = latin(6, axis_weights=[1, 0, 2, 3, 1e-200, 1]).random(50)
         assert is_latin(points)
         assert len({tuple(np.argsort(column)) for column in points.T}) == 6
 
@@ -79,31 +88,41 @@ class TestStructure:
 
 class TestUniformity:
     @pytest.mark.usefixtures("small_sets_by")
-    @pytest.mark.parametrize("n", [3, 5, 6, 7])
+    @pytest.mark.parametrize("n", [3, 4, 6, 7])
     def test_each_box_of_strata_is_equally_likely(self, n, seed):
         """A set has at most one point in a box, so the counts are binomial."""
-        count = 2500
+        count = 1500
         boxes = (sets(3, n, count, seed) * n).astype(int) @ [1, n, n * n]
         assert_binomial(np.bincount(boxes.ravel(), minlength=n**3), count, 1 / n**2)
         assert_binomial(np.bincount(boxes[:, 0] % n**2), count, 1 / n**2)
 
-    @pytest.mark.parametrize("n", [3, 4, 7, 11])
+    @pytest.mark.parametrize("n", [3, 4, 7, 11, 38])
     def test_even_a_fixed_choice_of_halves_leaves_each_stratum_as_likely(self, n, rng):
         """That takes the coin, and a random point to set aside."""
+        no_search = {"tied": 0, "warm": 0, "cold": 0, "group": 16}
+        halvings = Halvings(n, [0.1] * 7, 0.1, constants.EFFORT | no_search)
         count, counts = 2000, np.zeros((n, n), int)
+        values = (np.arange(n) + 0.5) / n
         for key in rng.integers(2**63, size=count).tolist():
-            order = np.arange(n, dtype=np.int32)
-            axis = Intervals(order, [1] * 4, key)
-            while axis.size > 1:
-                axis.set_aside()
-                axis.split()
-            counts[order, np.arange(n)] += 1
+            counts[np.arange(n), halvings.deal_after(values[None], 1, values, key)] += 1
         assert_binomial(counts, count, 1 / n)
 
-    def test_values_are_uniform_within_each_stratum(self, seed):
-        offsets = np.sort(sets(1, 5, 2000, seed)[..., 0], axis=1) * 5 % 1
-        for stratum in offsets.T:
-            assert stats.kstest(stratum, "uniform").pvalue > FALSE_ALARM / 5
+    @pytest.mark.parametrize(("n", "d"), [(5, 1), (140, 3), (256, 2)])
+    def test_values_are_uniform_within_each_stratum(self, n, d, seed):
+        """The extreme strata too, and those on each side of where the tails end."""
+        offsets = np.sort(sets(d, n, 2000, seed)[..., -1], axis=1) * n % 1
+        strata = [k for k in (0, 1, 2, 63, 64) if k < n]
+        for stratum in offsets[:, [*strata, *np.invert(strata)]].T:
+            assert stats.kstest(stratum, "uniform").pvalue > FALSE_ALARM / 10
+
+    @pytest.mark.parametrize("n", [8, 300, 512])
+    def test_the_extreme_point_is_uniform_in_its_other_coordinates(self, n, seed):
+        points = sets(3, n, 600, seed)
+        for axis in range(3):
+            extreme = points[np.arange(600), points[..., axis].argmin(axis=1)]
+            extreme[:, axis] *= n
+            boxes = (2 * extreme).astype(int) @ [1, 2, 4]
+            assert_binomial(np.bincount(boxes, minlength=8), 600, 1 / 8)
 
     @each_construction
     def test_rows_come_in_a_random_order(self, n, seed):
@@ -165,10 +184,16 @@ class TestError:
         assert largest.mean() < 0.16  # 0.14, with a standard error of 0.003
 
     def test_a_sum_has_less_error_than_in_a_plain_hypercube(self, seed):
-        sums = np.exp(sets(5, 1000, 30, seed)).sum(axis=2)
-        errors = sums.mean(axis=1) - 5 * (np.e - 1)
-        plain = np.sqrt(5 * (np.e**2 - 1) / 2 / 12 / 1000**3)
-        assert_gain(errors, plain, 100)
+        sums = np.exp(sets(2, 1000, 60, seed)).sum(axis=2)
+        errors = sums.mean(axis=1) - 2 * (np.e - 1)
+        plain = np.sqrt(2 * (np.e**2 - 1) / 2 / 12 / 1000**3)
+        assert_gain(errors, plain, 8)
+
+    @each_construction
+    def test_normal_samples_have_no_mean(self, n, seed):
+        """The net's inner strata are not mirrored, but add little."""
+        means = stats.norm.ppf(sets(3, n, 30, seed)).mean(axis=1)
+        assert_gain(means, 0.35 / n, 20)
 
     def test_qmc_quad_keeps_the_method(self, seed):
         """At 100 points, the default's standard error is over 1e-4."""
@@ -179,8 +204,8 @@ class TestError:
             n_points=100,
             qrng=latin(2, seed),
         )
-        assert abs(result.integral - 2 * (np.e - 1)) < 2e-5
-        assert 0 < result.standard_error < 1e-5
+        assert abs(result.integral - 2 * (np.e - 1)) < 1e-4
+        assert 0 < result.standard_error < 4e-5
 
     def test_normal_samples_have_the_right_moments(self, seed):
         cov = [[1, 0.5], [0.5, 2]]

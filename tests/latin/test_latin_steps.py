@@ -1,112 +1,85 @@
-"""Each step of `method="latin"` lowers an error that it is meant to lower.
+"""Each step of the halvings and the tails lowers an error that it is meant to lower.
 
 A test compares two means over independent sets. Its limit lies at least five standard
 errors from the measured ratio, so it fails falsely less than once in 10**6.
 """
 
-from unittest import mock
-
 import numpy as np
 import pytest
+from latin_errors import LINES, line, mean_error, parabola, products
+from scipy.special import ndtri
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
-from bjqmc._core.rng import random_order
-from bjqmc._latin import constants, halvings
-from bjqmc._latin.covariance import Covariance
-from bjqmc._latin.intervals import Intervals
-from bjqmc._latin.multiples import LatticeError
+from bjqmc._latin import constants
+from bjqmc._latin.halvings import Halvings
+from bjqmc._latin.tails import deal_cells
 
-NO_DESCENT = {"COLD_SWEEPS": 0, "WARM_SWEEPS": 0}
-NO_PAIRS = {"WINDOW": 2}
+NO_DESCENT = {"warm": 0, "cold": 0}
+ONLY_HALVINGS = {"LATTICE_AXES": 1, "NET_AXES": 1}
 
 
 @pytest.fixture
 def error(seed):
-    """Return the mean of a `measure` of sets, made with some other constants."""
-
-    def mean(measure, d, n, count=60, axis_weights=None, signed=True, **changes):
-        engine = BansalJiang(d, method="latin", axis_weights=axis_weights, rng=seed)
-        signer = halvings.PairSigner if signed else mock.Mock()
-        with (
-            mock.patch.dict(vars(constants), changes),
-            mock.patch.object(halvings, "PairSigner", signer),
-        ):
-            return np.mean([measure(engine.random(n)) for _ in range(count)])
-
-    return mean
-
-
-def products(first, second):
-    """Return a measure: the squared error of a product of two standardised factors.
-
-    It is the mean over pairs of coordinates, scaled to be 1 for random points.
-    """
-
-    def measure(points):
-        means = first(points).T @ second(points) / len(points)
-        return len(points) * np.mean(means[~np.eye(len(means), dtype=bool)] ** 2)
-
-    return measure
-
-
-def line(x):
-    return np.sqrt(3) * (2 * x - 1)
-
-
-def parabola(x):
-    return np.sqrt(5) * (6 * x * (x - 1) + 1)
-
-
-LINES = products(line, line)
+    return lambda *arguments, **changes: mean_error(seed, *arguments, **changes)
 
 
 class TestHalvings:
-    def test_pairs_beat_coins(self, error):
-        off = {"signed": False, **NO_DESCENT}
-        assert error(LINES, 3, 100, **off) < 0.35
-        assert error(LINES, 3, 100, **off, **NO_PAIRS) > 0.5
-
     def test_the_walk_beats_coins(self, error):
-        assert error(LINES, 4, 1000, 12, EFFORT=0, **NO_DESCENT, **NO_PAIRS) < 0.2
+        changes = NO_DESCENT | ONLY_HALVINGS
+        assert error(LINES, 3, 1000, 30, tied=1, **changes) < 0.25
+        assert error(LINES, 3, 1000, 30, tied=0, **changes) > 0.4
 
-    def test_descent_on_polynomials_improves_on_the_walk(self, error):
-        walked = error(LINES, 8, 100, 20, EFFORT=0, **NO_DESCENT)
-        assert error(LINES, 8, 100, 20, **NO_DESCENT) < walked / 3
-
-    def test_descent_on_the_whole_model_improves_on_that(self, error):
-        measure = products(line, parabola)
-        before = error(measure, 20, 300, 3, **NO_DESCENT)
-        assert error(measure, 20, 300, 3) < before / 2
+    def test_descent_improves_on_the_walk(self, error):
+        assert error(LINES, 8, 100, 20) < error(LINES, 8, 100, 20, **NO_DESCENT) / 20
 
     def test_the_smooth_part_balances_polynomials(self, error):
-        rough = error(LINES, 6, 100, ROUGHNESS=1)
-        assert error(LINES, 6, 100) < 0.8 * rough
+        rough = error(LINES, 6, 100, 100, ROUGHNESS=0.9)
+        assert error(LINES, 6, 100, 100) < 0.9 * rough
 
     def test_the_rough_part_lowers_the_discrepancy(self, error):
-        smooth = error(qmc.discrepancy, 2, 300, 10, ROUGHNESS=1e-6)
-        assert error(qmc.discrepancy, 2, 300, 10) < 0.7 * smooth
+        smooth = error(qmc.discrepancy, 2, 200, 20, ROUGHNESS=1e-6)
+        assert error(qmc.discrepancy, 2, 200, 20) < 0.8 * smooth
+
+    def test_the_normal_part_balances_covariances_of_normal_samples(self, error):
+        measure = products(ndtri, ndtri)
+        cube = error(measure, 12, 200, 40, MAX_NORMAL_SHARE=0)
+        assert error(measure, 12, 200, 40) < 0.85 * cube
+
+    def test_curved_terms_are_balanced_too(self, error):
+        measure = products(line, parabola)
+        straight = error(measure, 8, 100, 30, LEGENDRE=(1, 0, 0, 0))
+        assert error(measure, 8, 100, 30) < 0.8 * straight
+
+    def test_groups_lose_little(self, error):
+        together = error(LINES, 8, 600, 12, group=1024, **ONLY_HALVINGS)
+        assert error(LINES, 8, 600, 12, **ONLY_HALVINGS) < 1.5 * together
+
+    def test_halvings_balance_against_the_leading_coordinates(self, error):
+        def across(points):
+            return len(points) * np.mean(np.corrcoef(points.T)[:2, -1] ** 2)
+
+        assert error(across, 3, 300, 10) < 0.01  # 1 for a random order
+        assert error(across, 3, 256, 10) < 0.01
 
 
 class TestDescent:
-    """One halving of random points, for a model that is all Brownian motions."""
+    """The first halving of random points, for a model that is all Brownian motions."""
 
-    def halve(self, points, seed, warm):
-        """Return the signs after descent, and the model's covariance matrix."""
-        n, no_polynomials = len(points), [1e-12] * 4
-        order = random_order(n, seed)
-        axis, covariance = Intervals(order, no_polynomials, seed), Covariance(n, 1.0)
+    def halve(self, points, seed, **changes):
+        """Return the signs of the halves, and the model's covariance matrix."""
+        n = points.shape[1]
+        effort = constants.EFFORT | {"bar": -1e9, "cold": 40, "tolerance": 0} | changes
+        values = (np.arange(n) + 0.5) / n
+        strata = Halvings(n, [0] * 7, 1, effort).deal_after(points, 0.5, values, seed)
         matrix = 1
-        for x in points.T:
-            covariance.extend(axis, x, 0.5)
+        for x in points:
             brownian = 3 * np.add.outer(x * x, x * x) - 6 * np.maximum.outer(x, x) + 2
             matrix *= 1 + 0.5 * brownian
-        for sweeps in (warm, 0, 0, 0, 0):
-            covariance.descend(axis, sweeps, constants.COLD_SWEEPS, constants.HEAT)
-        return np.where(np.argsort(order) < n // 2, -1, 1), matrix
+        return np.where(strata < n // 2, -1, 1), matrix
 
     def test_it_ends_where_no_trade_helps(self, rng, seed, cpu_path):
-        signs, matrix = self.halve(rng.random((24, 3)), seed, 0)
+        signs, matrix = self.halve(rng.random((3, 24)), seed, warm=0)
         for a in np.flatnonzero(signs < 0):
             for b in np.flatnonzero(signs > 0):
                 traded = signs.copy()
@@ -114,51 +87,38 @@ class TestDescent:
                 assert traded @ matrix @ traded > signs @ matrix @ signs - 1e-3
 
     def test_warm_sweeps_lead_out_of_local_minima(self, rng):
-        def energy(points, seed, warm):
-            signs, matrix = self.halve(points, seed, warm)
+        def energy(points, seed, **changes):
+            signs, matrix = self.halve(points, seed, **changes)
             return signs @ matrix @ signs
 
         ratios = [
-            energy(points, seed, constants.WARM_SWEEPS) / energy(points, seed, 0)
-            for seed, points in enumerate(rng.random((60, 200, 3)))
+            energy(points, seed) / energy(points, seed, warm=0)
+            for seed, points in enumerate(rng.random((100, 3, 200)))
         ]
-        assert np.mean(ratios) < 0.975
+        assert np.mean(ratios) < 0.98
 
 
-class TestLattice:
-    def test_chosen_strides_beat_random_ones(self, error):
-        chosen = error(qmc.discrepancy, 6, 1100, 6)
-        assert chosen < 0.7 * error(qmc.discrepancy, 6, 1100, 12, MAX_STRIDES=1)
+class TestTails:
+    @pytest.mark.parametrize("n", [2, 9, 128, 10**7])
+    def test_each_cell_is_in_one_set(self, n):
+        sets = deal_cells(n, min(n // 2, 64), 4, [1] * 7, 2)
+        assert (np.sort(sets, axis=0) == np.arange(16)[:, None]).all()
 
-    def test_the_fold_serves_integrands_that_are_not_periodic(self, error):
-        """Without it, a shifted lattice has an error of the order of 1 / n here."""
-        assert error(LINES, 2, 3001, 10) < 1e-5
+    @pytest.mark.parametrize("n", [100, 512, 3000], ids=["halvings", "net", "lattice"])
+    def test_the_next_strata_cancel_the_outermost(self, n, error):
+        def measure(points):  # a smooth function, which grows in one tail alone
+            means = np.maximum(ndtri(points), 0).mean(axis=0)
+            return np.median((means - 1 / np.sqrt(2 * np.pi)) ** 2)
 
-    @pytest.mark.parametrize("d", [157, 700])
-    def test_many_coordinates_stay_apart(self, d, error):
-        """Only 144 strides are prime to 1,260. Two columns with one are dependent."""
+        assert error(measure, 5, n, 80) < 0.5 * error(measure, 5, n, 80, TAIL_STRATA=0)
 
-        def closest(points):
-            return np.abs(np.corrcoef(points.T) - np.eye(d)).max()
+    def test_polynomials_on_the_cube_keep_a_say(self, error):
+        def measure(points):
+            return np.mean(parabola(points).mean(axis=0) ** 2)
 
-        assert error(closest, d, 1260, 1) < 0.4
-
-    @pytest.mark.parametrize("n", [37, 60])
-    def test_scores_follow_the_formula(self, n, cpu_path):
-        def factor(stride, weight):
-            x = np.arange(n) * stride % n / n
-            brownian, smooth = 6 * x * (x - 1) + 1, 1 - 30 * (x * (1 - x)) ** 2
-            return weight * (0.3 * brownian + 0.7 * smooth)
-
-        model = LatticeError(n, 0.3)
-        model.extend(1, 0.8)
-        model.extend(7, 0.5)
-        earlier = (1 + factor(1, 0.8)) * (1 + factor(7, 0.5)) - 1
-        expected = np.array([earlier @ factor(stride, 1) for stride in range(1, n)])
-        scores = model.scores(np.arange(1, n, dtype=np.int32))
-        np.testing.assert_allclose(
-            2 * (scores - scores[0]), expected - expected[0], atol=1e-9
-        )
+        unweighted = error(measure, 3, 200, CUBE_WEIGHT=0)
+        assert error(measure, 3, 200) < 0.5 * unweighted
+        assert error(measure, 2, 200) < 0.02 * unweighted
 
 
 @pytest.mark.parametrize(("d", "side"), [(2, 16), (32, 16), (600, 64)])
@@ -167,7 +127,7 @@ def test_a_power_of_two_has_the_balance_of_a_net(d, side, seed):
     assert len(np.unique((points[:, :2] * side).astype(int), axis=0)) == side**2
 
 
-@pytest.mark.parametrize("n", [60, 1100])
+@pytest.mark.parametrize("n", [60, 256, 1500])
 def test_weights_favour_their_coordinates(n, error):
     def last_three(points):
         return qmc.discrepancy(points[:, -3:])

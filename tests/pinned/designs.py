@@ -13,19 +13,19 @@ def design(n, d, **options):
 
 PINNED = {
     "design": (design(150, 4), "aceb2a770986"),
-    "design, chains": (choose(uniform_design, 10, 3, method="MD"), "a9657aa71e41"),
+    "design, chains": (choose(uniform_design, 10, 3, method="MD"), "5d9ae597540d"),
     "design, weights": (
         design(40, 3, method="WD", axis_weights=[1, 0.2, 3]),
-        "7ba3f034f00b",
+        "6d95e38f3410",
     ),
-    "design, L2-star": (design(25, 5, method="L2-star"), "d20b15c1a099"),
+    "design, L2-star": (design(25, 5, method="L2-star"), "d935636431eb"),
     "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "d4d612a94d92"),
     "design, array": (design(25, 5, levels=5), "91e4c5fc19c5"),
-    "design, many factors": (design(40, 60), "7bef2cc8bd6b"),
+    "design, many factors": (design(40, 60), "71bf3b609c91"),
     "design, fraction": (design(64, 9, levels=[4] + [2] * 8), "d53023e24dc1"),
     "design, existing": (
         design(5, 3, levels=[None, 4, None], existing=OLD),
-        "de2ffe2d5cef",
+        "276e113cceea",
     ),
-    "random-cd": (draw(3, 20, optimization="random-cd"), "4f1707986e76"),
+    "random-cd": (draw(3, 20, optimization="random-cd"), "1e21c3438345"),
 }

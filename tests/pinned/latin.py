@@ -1,14 +1,15 @@
 from .calls import draw
 
 PINNED = {
-    "latin": (draw(7, 333, method="latin"), "ac9f942a2075"),
+    "latin": (draw(7, 333, method="latin"), "0221fa539da6"),
     "latin sets": (
         draw(20, 100, method="latin", set_size=30, scramble=False),
-        "f07c7792d2eb",
+        "967aad0be0f4",
     ),
-    "latin net": (draw(3, 2**18, method="latin"), "c9120f24c3e3"),
+    "latin net": (draw(3, 2**18, method="latin"), "1738b17e9a30"),
+    "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "6099fa88daf2"),
     "latin lattice": (
         draw(9, 30_000, method="latin", axis_weights=range(1, 10)),
-        "f62b39af1107",
+        "3095e226ee9a",
     ),
 }
