@@ -11,12 +11,12 @@ from .._core.jobs import Job
 from .._core.rng import derive_key
 from .._core.types import Floats
 from . import constants
+from .cells import deal_cells
 from .columns import Columns
 from .halvings import Halvings
 from .lattice import choose_strides
 from .net import write_net
 from .spectrum import fold_circle
-from .tails import deal_cells
 
 
 class Plan:

@@ -1,4 +1,5 @@
 sources = [
+  'cells.pyx',
   'columns.pyx',
   'halvings.pxd',
   'halvings.pyx',
@@ -6,5 +7,4 @@ sources = [
   'halvings_loops.h',
   'model.pxd',
   'spectrum.pyx',
-  'tails.pyx',
 ]

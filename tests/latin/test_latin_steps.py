@@ -12,8 +12,8 @@ from scipy.stats import qmc
 
 from bjqmc import BansalJiang
 from bjqmc._latin import constants
+from bjqmc._latin.cells import deal_cells
 from bjqmc._latin.halvings import Halvings
-from bjqmc._latin.tails import deal_cells
 
 NO_DESCENT = {"warm": 0, "cold": 0}
 ONLY_HALVINGS = {"LATTICE_AXES": 1, "NET_AXES": 1}
