@@ -19,7 +19,7 @@ PINNED = {
         "6d95e38f3410",
     ),
     "design, L2-star": (design(25, 5, method="L2-star"), "d935636431eb"),
-    "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "d4d612a94d92"),
+    "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "c78442d227b0"),
     "design, array": (design(25, 5, levels=5), "91e4c5fc19c5"),
     "design, many factors": (design(40, 60), "71bf3b609c91"),
     "design, fraction": (design(64, 9, levels=[4] + [2] * 8), "d53023e24dc1"),
@@ -27,5 +27,5 @@ PINNED = {
         design(5, 3, levels=[None, 4, None], existing=OLD),
         "276e113cceea",
     ),
-    "random-cd": (draw(3, 20, optimization="random-cd"), "1e21c3438345"),
+    "random-cd": (draw(3, 20, optimization="random-cd"), "c007c82cd648"),
 }

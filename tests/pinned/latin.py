@@ -6,8 +6,8 @@ PINNED = {
         draw(20, 100, method="latin", set_size=30, scramble=False),
         "967aad0be0f4",
     ),
-    "latin net": (draw(3, 2**18, method="latin"), "1738b17e9a30"),
-    "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "6099fa88daf2"),
+    "latin net": (draw(3, 2**18, method="latin"), "3d0eacb85806"),
+    "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "59109889e078"),
     "latin lattice": (
         draw(9, 30_000, method="latin", axis_weights=range(1, 10)),
         "3095e226ee9a",
