@@ -34,10 +34,11 @@ SCORE_LIMIT = 1e3
 MEAN_WEIGHT = 18.0
 SQUARE_WEIGHT = 6.0
 PRODUCT_WEIGHT = 4.0
-#: Sets of up to so many rows cannot cancel every product, so these count this many
-#: times as much. In larger sets, that would only cost the squares a sixth of their
-#: gain.
-SMALL_SET, SMALL_SET_FACTOR = 2**10, 4
+#: A set is small if it has at most so many rows, and this share of them all. It cannot
+#: cancel every product, so these count `SMALL_SET_FACTOR` times as much. That would
+#: cost larger sets a sixth of their gain on squares, and a small trial some of its
+#: power.
+SMALL_SET, SMALL_SET_SHARE, SMALL_SET_FACTOR = 2**9, 1 / 4, 4
 #: That of the distance from the centre, by which outliers of different columns cancel.
 RADIUS_WEIGHT = 6.0
 #: That of the ranks' polynomials, which falls as degree**-2.

@@ -155,8 +155,8 @@ def first_axes(rows, count, key):
     return np.eye(rows.shape[1], count, dtype=np.float32)
 
 
-def undamped(weights, n_balance, levels, kurtosis, size, make=point_map._tuned_rule):
-    return make(weights, n_balance, levels, np.full_like(kurtosis, 3), size)
+def undamped(weights, n_balance, levels, kurtosis, small, make=point_map._tuned_rule):
+    return make(weights, n_balance, levels, np.full_like(kurtosis, 3), small)
 
 
 def nothing(*arguments):

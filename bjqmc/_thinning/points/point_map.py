@@ -41,10 +41,10 @@ def _fit_scales(summary: Summary, columns: Indices) -> NDArray[np.void]:
     return scales
 
 
-def _list_terms(weights: Floats, damping: Floats, size: int) -> FeatureTable:
+def _list_terms(weights: Floats, damping: Floats, is_small: bool) -> FeatureTable:
     """Return the radius, then the heaviest products of scores and of ranks."""
     d, share = len(weights), axis_share(weights)
-    factor = constants.SMALL_SET_FACTOR if size <= constants.SMALL_SET else 1
+    factor = constants.SMALL_SET_FACTOR if is_small else 1
     scores = Family(
         range(2 * d, 3 * d),
         weights.tolist(),
@@ -76,7 +76,7 @@ def _tuned_rule(
     n_balance: int,
     levels: Sequence[Floats],
     kurtosis: Floats,
-    size: int,
+    is_small: bool,
 ) -> NearbyRule:
     """Return the rule for columns of which the first `n_balance` matter most."""
     d, share = len(weights), axis_share(weights)
@@ -89,7 +89,7 @@ def _tuned_rule(
     features = Features(
         first_score=2 * d,
         moments=np.array([means, squares]),
-        table=_list_terms(weights, damping, size),
+        table=_list_terms(weights, damping, is_small),
         first_rank=d,
         first_code=3 * d + 1,
         levels=[unit * amplitudes for amplitudes in levels],
@@ -143,7 +143,9 @@ class PointMap:
             self.rule = self._components.rule(len(balance), levels)
         else:
             kurtosis = scales["kurtosis"]
-            self.rule = _tuned_rule(ranked, len(balance), levels, kurtosis, size)
+            most = min(constants.SMALL_SET, constants.SMALL_SET_SHARE * summary.n_rows)
+            is_small = size <= most
+            self.rule = _tuned_rule(ranked, len(balance), levels, kurtosis, is_small)
 
     def _rescale(self, values: Floats, codes: Floats) -> Points:
         """Return the places, the ranks, the scores, the radius and the codes.

@@ -67,7 +67,7 @@ EFFORTS = (1.5, 16.0)
 #: cancelling to the flips that cost least.
 SWEEPS: tuple[float, ...] = (1, 4, 16, 64, 256)
 #: So few pairs have no cheap flips to spare: those sweeps would spoil local measures.
-SMALL_PAIRS, SMALL_SWEEPS = 1024, (2, 4)
+SMALL_PAIRS, SMALL_SWEEPS = 256, (2, 4)
 #: The burden of a block that has no other to share it with.
 LONE_BURDEN = 2.0
 #: The pairs from which the distance between partners is judged.
