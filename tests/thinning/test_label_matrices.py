@@ -107,7 +107,7 @@ def test_shares_that_are_nearly_whole_are_not_overstepped(rng):
     assert np.sum(misses) <= 3
 
 
-@pytest.mark.parametrize(("n_sets", "trials", "gain"), [(2, 10, 15), (10, 2, 4)])
+@pytest.mark.parametrize(("n_sets", "trials", "gain"), [(2, 10, 15), (10, 5, 3.2)])
 def test_columns_are_mended_after_the_labels(rng, n_sets, trials, gain):
     rows, flags = normal_rows(rng, 600), rng.random((600, 20)) < 0.2
     draws = [partition(rows, n_sets, stratify=flags, rng=rng) for _ in range(trials)]

@@ -175,7 +175,7 @@ def test_mending_the_sizes_keeps_the_sets_alike(rng):
 @pytest.mark.parametrize("count", [40, 900])
 @pytest.mark.parametrize("has_groups", [False, True])
 def test_the_progress_bar_ends_full(capsys, monkeypatch, count, has_groups):
-    monkeypatch.setattr("bjqmc._core.jobs._QUIET_SECONDS", 0)
+    monkeypatch.setattr("bjqmc._core.jobs.QUIET_SECONDS", 0)
     rows = np.arange(count)
     options = {"groups": rows // 2 if has_groups else None, "progress": True}
     for n_sets in 3, [count - 20, 10, 6, 4]:
