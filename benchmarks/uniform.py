@@ -27,8 +27,10 @@ from scipy.stats import qmc
 from bjqmc import BalanceWarning, BansalJiang, uniform_design
 
 METHODS = ["CD", "WD", "MD", "L2-star"]
+#: Grids of these sides. The search limits the last two, but not the others.
+SIDES = [3, 7, 8, 10]
 #: Correlations of values and of distances from the centre, and roots of chi-squares.
-LIKENESSES = ["values", "distances", "one of each", "3 x 3", "8 x 8", "10 x 10"]
+LIKENESSES = ["values", "distances", "one of each", *(f"{s} x {s}" for s in SIDES)]
 
 
 def read_records() -> dict[tuple[str, int, int], float]:
@@ -171,7 +173,7 @@ def likeness(design: Array) -> Array:
     both /= np.maximum(np.linalg.norm(both, axis=0), 1e-6)
     blocks = np.abs(both.T @ both).reshape(2, d, 2, d)
     pairs = [blocks[0, :, 0], blocks[1, :, 1], blocks[0, :, 1]]
-    for side in 3, 8, 10:
+    for side in SIDES:
         cells = (design * side).astype(int)[:, :, None] == np.arange(side)
         cells = cells.reshape(n, -1).astype(np.float32)
         expected = np.outer(cells.sum(axis=0), cells.sum(axis=0)) / n

@@ -122,10 +122,8 @@ LEAST_LIMIT = 0.5
 #: A score this far beyond a limit may be on it, but for rounding.
 SCORE_ROUNDING = 1e-3
 #: The cells on a side of each grid, and the same share for its score. The coarsest sees
-#: broad shapes, and the next a lattice's stripes. A net's empty boxes need a power of
-#: two, which is the highest that the runs can fill, up to `DYADIC_SIDE`.
-GRID_SIDES = (4, 10)
-DYADIC_SIDE = 16
+#: broad shapes, 10 a lattice's stripes, and the powers of two a net's empty boxes.
+GRID_SIDES = (4, 8, 10, 16)
 GRID_LIKENESS = 0.75
 #: What is typical is judged from as many random designs as have this many columns, up
 #: to `MOST_SHUFFLES`. The highest score of many pairs varies little.

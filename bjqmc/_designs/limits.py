@@ -76,10 +76,8 @@ class Limits:
 
 def _grid_sides(n: int, levels: Indices) -> list[int]:
     """A grid has a run for each cell, and is no finer than the levels."""
-    most = math.isqrt(n)
-    dyadic = min(1 << most.bit_length() >> 1, constants.DYADIC_SIDE)
-    finest = int(levels.max()) if levels.all() else n
-    sides = {min(side, finest, most) for side in (*constants.GRID_SIDES, dyadic)}
+    finest = min(math.isqrt(n), int(levels.max()) if levels.all() else n)
+    sides = {min(side, finest) for side in constants.GRID_SIDES}
     # The correlations see nearly all that a grid of 3 by 3 would.
     return sorted(side for side in sides if side > 3)
 

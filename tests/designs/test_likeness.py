@@ -86,7 +86,14 @@ def test_correlations_are_below_a_random_designs(n, d, options, rng):
 
 @pytest.mark.parametrize(
     ("n", "d", "side"),
-    [(120, 60, 4), (96, 16, 9), (250, 30, 10), (128, 40, 8), (512, 60, 16)],
+    [
+        (120, 60, 4),
+        (96, 16, 9),
+        (250, 30, 10),
+        (128, 40, 8),
+        (512, 40, 8),
+        (512, 60, 16),
+    ],
 )
 @pytest.mark.parametrize("effort", [0, 0.01])
 def test_grids_find_no_stripes_or_empty_boxes(n, d, side, effort, rng):
