@@ -1,6 +1,7 @@
 """The ways to make points that the command compares."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from functools import partial
 from math import inf
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import qmc
 
-from .. import BansalJiang, uniform_design
+from .. import BalanceWarning, BansalJiang, uniform_design
 from .constants import LONGEST_SET
 from .types import Floats
 
@@ -72,7 +73,9 @@ def _default_seconds(n: int, d: int) -> float:
 
 def _design(n: int, d: int, rng: np.random.Generator) -> Floats:
     try:
-        return uniform_design(n, d, rng=rng)
+        # Few runs cannot keep many factors apart, and the row's figures will show it.
+        with warnings.catch_warnings(action="ignore", category=BalanceWarning):
+            return uniform_design(n, d, rng=rng)
     except ValueError as error:
         raise TooLargeError from error
 

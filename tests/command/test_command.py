@@ -178,6 +178,10 @@ def test_the_package_is_used_by_its_public_names(path):
         assert getattr(node, "attr", None) not in private
 
 
+def test_a_design_with_too_few_runs_gives_no_warning():
+    assert [*Comparison(4, 13).run(0, 2, ["uniform_design"])] == ["uniform_design"]
+
+
 def test_script_and_module_agree():
     output = subprocess.check_output([SCRIPT, *QUICK], text=True, cwd=ROOT)
     module = run_python("-m", "bjqmc", *QUICK, cwd=ROOT).decode().replace("\r", "")
