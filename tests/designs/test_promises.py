@@ -209,7 +209,7 @@ def test_the_engine_improves_draws_beyond_the_limits(monkeypatch, seed):
 
 
 def test_progress_ends_at_100_percent_and_changes_nothing(capsys, monkeypatch):
-    monkeypatch.setattr(jobs, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(jobs, "QUIET_SECONDS", 0)
     quiet = uniform_design(30, 3, rng=0)
     assert not capsys.readouterr().err
     assert_array_equal(uniform_design(30, 3, rng=0, progress=True), quiet)
