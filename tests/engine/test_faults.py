@@ -77,21 +77,16 @@ def test_limits_give_the_numbers_and_a_remedy(call, message):
 )
 def test_stream_goes_on_after_a_fault(monkeypatch, options, fault, workers):
     monkeypatch.setattr(stream.constants, "TASK_VALUES", 600)
-    engine = BansalJiang(6, rng=0, **options)
-    engine.random(10)
-    checks, check = iter(range(10**6)), jobs.Job.check
-
-    def failing_check(job):
-        if next(checks) == 25:
-            raise fault
-        check(job)
-
+    engine, twin = (BansalJiang(6, rng=0, **options) for _ in range(2))
+    assert_array_equal(engine.random(10), twin.random(10))
+    with mock.patch.object(jobs.Job, "check") as check:
+        expected = twin.random(6000)
+    halfway = [None] * (check.call_count // 2) + [fault] + [None] * 10**4
     with monkeypatch.context() as patch:
-        patch.setattr(jobs.Job, "check", failing_check)
+        patch.setattr(jobs.Job, "check", mock.Mock(side_effect=halfway))
         with pytest.raises(fault):
             engine.random(6000, workers=workers)
     assert engine.num_generated == 10
-    expected = BansalJiang(6, rng=0, **options).random(6010)[10:]
     assert_array_equal(engine.random(6000), expected)
 
 
