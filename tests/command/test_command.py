@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sysconfig
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -197,6 +198,12 @@ def test_a_closed_pipe_ends_it_quietly(arguments):
     assert (done.returncode, done.stderr) == (0, b"")
 
 
+def test_ctrl_c_ends_it_with_the_usual_code(monkeypatch):
+    monkeypatch.setattr(Comparison, "run", mock.Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(SystemExit, match="130"):
+        main([])
+
+
 def test_plot(capsys, tmp_path):
     main(["-d", "1", *QUICK])
     plain = figures(capsys.readouterr().out)
@@ -219,6 +226,19 @@ def test_the_picture_has_the_points_and_the_curves_of_each_sampler():
             assert chart.lines[i].get_xydata().T.tolist() == [[10, 20], values]
     heights = sorted(text.get_position()[1] for text in charts[-1].texts)
     assert np.diff(heights).min() > 0.04  # no name covers another
+
+
+def test_the_picture_shows_what_was_left_out():
+    def run(n, names):
+        results = Comparison(n, 2).run(0, 2, names)
+        return {name: r._replace(discrepancy=None) for name, r in results.items()}
+
+    results = {10: run(10, ["Sobol", "Halton"]), 20: run(20, ["Sobol"])}
+    plotting.draw(figure := plotting.new_figure(), results)
+    cube, _, discrepancy = figure.axes[-3:]
+    assert cube.texts[0].get_text() == " Halton"
+    assert cube.texts[0].get_position() == (10, results[10]["Halton"].cube.value)
+    assert "left out" in discrepancy.get_title()
 
 
 @pytest.mark.parametrize(

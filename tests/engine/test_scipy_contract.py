@@ -265,6 +265,9 @@ class TestBetterThanSobol:
         found = BansalJiang(1).integers(lowest, u_bounds=upper, n=8, endpoint=endpoint)
         assert sorted(found.ravel().tolist()) == [int(lowest) + i for i in range(8)]
 
+    def test_integers_in_no_dimensions(self):
+        assert BansalJiang(0).integers(5, n=3).shape == (3, 0)
+
     def test_widest_and_narrowest_integer_ranges(self):
         lowest, highest = [-(2**63), 5], np.array([2**63 - 1, 5])
         found = BansalJiang(2).integers(lowest, u_bounds=highest, n=16, endpoint=True)
