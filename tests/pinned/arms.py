@@ -13,16 +13,16 @@ PINNED = {
         choose(
             thin, SOME, 333, stratify=SITES, sample_weight=1 / SOME[:, 1], distinct=True
         ),
-        "a4108aa02bdd",
+        "949ce7be7708",
     ),
     "thin, many strata": (
         choose(thin, np.tile(ROWS, 8), 99, stratify=np.arange(70_000) % 20_000),
-        "beb44a1e3caa",
+        "45be94a9196a",
     ),
-    "partition": (choose(partition, ROWS[:20_000], 3), "7b2e51865b4b"),
+    "partition": (choose(partition, ROWS[:20_000], 3), "5126cd69dea6"),
     "labels": (
         choose(partition, FEW, 3, stratify=ROWS[1001:2002] < [0.02, 0.2, 0.5]),
-        "492f92b90499",
+        "ee194f43183b",
     ),
     "groups": (
         choose(partition, FEW, 3, groups=FAMILIES, stratify=FEW[:, 0] < 0.2),
@@ -30,7 +30,7 @@ PINNED = {
     ),
     "sizes": (
         choose(partition, FEW, [500, 201, 300], stratify=SITES[:1001]),
-        "ef40968528e2",
+        "972641b21574",
     ),
     "sizes, groups": (
         choose(partition, FEW, [601, 400], groups=FAMILIES),
@@ -41,6 +41,6 @@ PINNED = {
         choose(partition, FEW[:140], 2, groups=FAMILIES[:140]),
         "9262e608d844",
     ),
-    "order": (choose(balanced_order, ROWS[:5001], 300), "8e6e7cabeb29"),
+    "order": (choose(balanced_order, ROWS[:5001], 300), "c0b5f833856f"),
     "walk": (lambda workers: triplet_walk(ROWS, rng=1), "b3f2f75d52f1"),
 }

@@ -20,17 +20,17 @@ COLUMNS = {
 
 
 PINNED = {
-    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "8acf4af961bb"),
-    "thin, wild": (choose(thin, WILD, 1250), "6c7f456b7a96"),
+    "thin": (choose(thin, ROWS, 333, sample_weight=ROWS[:, 0]), "673f4b2393e7"),
+    "thin, wild": (choose(thin, WILD, 1250), "c13ff1d406cc"),
     "thin, wide": (choose(thin, WIDE, 100, balance=WIDE[:, 0] ** 2), "2bc11b04c6e3"),
     "thin, wide chunks": (choose(thin, np.tile(WIDE, 11), 700), "87eb3aaeae22"),
-    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "488cf5bdb453"),
+    "thin, line": (choose(thin, ROWS[:5000, 0] ** 2, 200), "95ee9434ac6c"),
     "partition, wide": (
         choose(partition, np.asfortranarray(WIDE[:900]), 3),
         "770797b29f0a",
     ),
-    "thin, mixed": (choose(thin, RECORDS, 100), "5d0487e9128e"),
-    "thin, gaps": (choose(thin, COLUMNS, 100), "f6f354fde9e3"),
+    "thin, mixed": (choose(thin, RECORDS, 100), "a1dc77da5b9f"),
+    "thin, gaps": (choose(thin, COLUMNS, 100), "b2a24a175a6e"),
     "thin, ranks": (choose(thin, WILD, 70, method="paper"), "f8baaa76c83d"),
     "thin, paper": (
         choose(thin, SIX, 1200, method="paper", balance=SIX[:, 0]),

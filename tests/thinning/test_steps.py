@@ -211,9 +211,16 @@ STEPS = {
     # Small sets from many rows
     "small sets' products": Step({"SMALL_SET_FACTOR": 1}, normal(8), products, 1.1, 16),
     "early products": Step(
-        {"TERMS_ERROR_SHARE": 1}, normal(8, 4096), products, 1.12, 32
+        {"SMALL_SET_TERMS": 1},
+        normal(8, 8192),
+        products,
+        1.12,
+        48,
+        {"SMALL_SET_LATE": 1},
     ),
-    "short slices": Step({"SHORT_ROWS": 0}, normal(4, 4096), waves, 1.03, 128),
+    "small sets' effort": Step(
+        {"SMALL_SET_LATE": 1}, normal(4, 4096), waves, 1.02, 192
+    ),
     # The coding of levels
     "indicators": Step({"MAX_INDICATORS": 0}, labelled(text, 20), levels, 3),
     "few numbers": Step({"FEW_VALUES": 2}, labelled(np.asarray, 20), levels, 2),

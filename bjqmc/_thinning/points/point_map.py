@@ -94,7 +94,7 @@ def _tuned_rule(
         first_code=3 * d + 1,
         levels=[unit * amplitudes for amplitudes in levels],
     )
-    return NearbyRule(weights, features)
+    return NearbyRule(weights, features, is_small)
 
 
 class PointMap:

@@ -40,9 +40,10 @@ class Limits(NamedTuple):
 SIMILARITY, LIMITS = Similarity(), Limits()
 #: Distances are in the heaviest so many columns, unless a table counts as wide.
 DISTANCE_AXES = 64
-#: A halving's effort is its error share. Slices of up to `SHORT_ROWS` make small sets,
-#: which gain most from it and cost least. They get `SHORT_EFFORT` times as much.
-SHORT_ROWS, SHORT_EFFORT, MAX_EFFORT = 2**12, 8, 2
+#: A halving's effort is its error share, or twice that for up to so many rows.
+DOUBLED_ROWS = 2**11
+#: For small sets, the effort is 1 at this error share, and grows to `MAX_EFFORT`.
+SMALL_SET_LATE, MAX_EFFORT = 1 / 8, 2
 #: From this effort on, a halving is *late*: neighbours are matched and the similarity
 #: is used. Other pairs come from a rough k-d tree, sorted as if for the error share.
 LATE_EFFORT = 1 / 4
@@ -54,9 +55,11 @@ BLOCK = 256
 WINDOW = 256
 #: A halving of this many pairs can spare the signs to tie twice as many together.
 DOUBLY_TIED_PAIRS = 2**13
-#: From this error share on, a halving balances so many terms beside the moments. Cubic
-#: and quartic ones, up to ten times as many, gain 2% at most.
-TERMS_ERROR_SHARE, EXTRA_TERMS = 1 / 16, 48
+#: A late halving balances so many terms beside the moments. Cubic and quartic ones, up
+#: to ten times as many, gain 2% at most.
+EXTRA_TERMS = 48
+#: For small sets, so does an early one from this error share on.
+SMALL_SET_TERMS = 1 / 16
 #: An early halving leaves out the squares if the moments would be more than this many.
 EARLY_MOMENTS = 32
 #: Descent takes `STEPS` times the error share over a whole halving, but no fewer or
@@ -91,8 +94,6 @@ SEGMENT_VALUES = 2**22
 WIDE_SIMILARITY = Similarity(smooth=60.0, rough=50.0, steps=0.0, boxes=0.0)
 #: Totals stay large, and must keep their pull: `LIMITS` would lose a tenth of the gain.
 WIDE_LIMITS = Limits(patience=60.0)
-#: A halving of up to so many rows gets twice the effort.
-WIDE_DOUBLED_ROWS = 2**11
 #: Neighbours are far apart anyway, so twice the window or the block gains 2% at most.
 WIDE_WINDOW = 64
 WIDE_BLOCK = 128

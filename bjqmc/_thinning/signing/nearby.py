@@ -77,13 +77,17 @@ def match_neighbours(
 class NearbyRule(HalvingRule):
     """Balances `features` over all the pairs, and a similarity among nearby ones.
 
-    The points' first columns are their places, of about unit variance.
+    The points' first columns are their places, of about unit variance. `small_sets`
+    of many rows get more effort, which gains them most and costs least.
     """
 
     pairs_roughly = True
 
-    def __init__(self, weights: Floats, features: Features) -> None:
+    def __init__(
+        self, weights: Floats, features: Features, small_sets: bool = False
+    ) -> None:
         super().__init__(weights)
+        self._small_sets = small_sets
         self._features = features
         self._starts = np.cumsum([0, *map(len, features.levels)], dtype=np.int64)
         self._amplitudes = np.concatenate([[], *features.levels]).astype(np.float32)
@@ -103,10 +107,11 @@ class NearbyRule(HalvingRule):
         return Geometry(axes, window, block, scales, shares, constants.SIMILARITY)
 
     def _effort(self, slices: RowSlices) -> float:
-        """Return the effort to spend on each pair: 1 in a long last halving."""
-        if np.diff(slices.bounds).max() > constants.SHORT_ROWS:
-            return slices.error_share
-        return min(constants.MAX_EFFORT, constants.SHORT_EFFORT * slices.error_share)
+        """Return the effort to spend on each pair: about 1 in a last halving."""
+        share = slices.error_share
+        if self._small_sets and share >= constants.SMALL_SET_LATE:
+            return min(constants.MAX_EFFORT, share / constants.SMALL_SET_LATE)
+        return min(1, share * (2 if len(slices.rows) <= constants.DOUBLED_ROWS else 1))
 
     def _is_late(self, slices: RowSlices) -> bool:
         return self._effort(slices) >= constants.LATE_EFFORT and len(self.weights) > 0
@@ -180,7 +185,8 @@ class NearbyRule(HalvingRule):
         """Return the features that are worth balancing in this halving."""
         features, moments, terms = self._features, self._moments, None
         is_late = self._is_late(slices)
-        if slices.error_share >= constants.TERMS_ERROR_SHARE and len(features.table):
+        is_near = self._small_sets and slices.error_share >= constants.SMALL_SET_TERMS
+        if (is_late or is_near) and len(features.table):
             count = min(pairs, constants.EXTRA_TERMS)
             terms = Terms(features.table[: _LANES * max(1, count // _LANES)])
         if moments.size > self._most_moments(pairs if is_late else 0):

@@ -29,10 +29,6 @@ class WideRule(NearbyRule):
         similarity = constants.WIDE_SIMILARITY
         return Geometry(self.weights, window, block, scales, scales[:0], similarity)
 
-    def _effort(self, slices: RowSlices) -> float:
-        is_small = len(slices.rows) <= constants.WIDE_DOUBLED_ROWS
-        return min(1, slices.error_share * (2 if is_small else 1))
-
     def _most_moments(self, late_pairs: int) -> int:
         return constants.WIDE_CROWDING * late_pairs
 
