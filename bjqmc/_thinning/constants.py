@@ -11,6 +11,10 @@ MAX_DRAWS = 2**27
 CALL_REPEATS = 2**20
 #: The most labels of a matrix. A column that is not yes/no has one for each level.
 MAX_LABELS = 2**12
+#: Combinations of labels are numbered afresh before they pass this, and overflow.
+MAX_COMBINATIONS = 2**62
+#: The kernels pad tables of terms and wide points to a multiple of this.
+LANES = 16
 #: A chunk leaves at least so many rows undecided.
 MIN_UNDECIDED = 2**8
 
@@ -82,6 +86,8 @@ WIDE = 64
 HEAVY_SHARE = 0.75
 #: With the remainder and the radius, they fill two vector registers.
 COMPONENTS = 30
+#: The column of a point that holds the radius.
+RADIUS = COMPONENTS + 1
 #: The rows from which they are found. Eight times as many gain nothing.
 COMPONENT_ROWS = 128
 #: The most that a spread may exceed the one in those rows. Below it, a column is taken

@@ -8,10 +8,8 @@ from scipy.sparse import csr_array
 
 from .._core.types import Floats, Indices
 from .._tables.labels import Codes
-from .constants import MAX_LABELS
+from .constants import MAX_COMBINATIONS, MAX_LABELS
 from .exchanges.stratified import Labels, Strata
-
-_MOST = 2**62
 
 
 def find_strata(codes: Codes | None) -> Strata | None:
@@ -39,7 +37,7 @@ def _overlap(codes: NDArray[Any], counts: dict[int, Indices]) -> Strata:
     ranks = {j: _ranks(count) for j, count in counts.items()}
     classes, span = np.zeros(len(codes), np.int64), 1
     for j, rank in ranks.items():
-        if span * len(rank) > _MOST:
+        if span * len(rank) > MAX_COMBINATIONS:
             classes, span = np.unique(classes, return_inverse=True)[1], len(codes)
         classes, span = classes * len(rank) + rank[codes[:, j]], span * len(rank)
     _, examples, classes = np.unique(classes, return_index=True, return_inverse=True)

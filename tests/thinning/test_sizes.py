@@ -73,7 +73,8 @@ def test_counts_take_memory_for_the_rows_and_not_for_each_class_in_each_set():
     assert peak < 8 * classes.nbytes  # one table of them all would take 22 times
 
 
-def test_each_class_of_one_size_has_its_share_on_average(seed):
+def test_each_class_of_one_size_has_its_share_on_average(seed, monkeypatch):
+    monkeypatch.setattr("bjqmc._thinning.sets.CALL_STEPS", 5)
     classes, sizes = np.repeat(range(6), [2, 2, 2, 3, 3, 5]), np.array([9, 5, 2, 1])
     rows, shares = np.arange(17), np.outer(sizes, np.bincount(classes)[classes]) / 17
     drawn = [

@@ -16,17 +16,15 @@ from ..._core.rng import random_order
 from ..._core.types import Floats, Points
 from ..._halving.terms import TERM
 from .. import constants
+from ..constants import LANES, RADIUS
 from ..signing.nearby import Features
 from ..signing.wide import WideRule
 from .scaling import STRIP, multiply, orthonormalise, project
 from .summary import Summary
 
-_LANES = 16
-_RADIUS = constants.COMPONENTS + 1  # its column in a point
-
 
 def _pad(count: int) -> int:
-    return -(-count // _LANES) * _LANES
+    return -(-count // LANES) * LANES
 
 
 def is_wide(weights: Floats) -> bool:
@@ -85,22 +83,22 @@ class Components:
         d, sample = len(scales), summary.reservoir
         self._weights = np.sqrt(scales["share"])
         self._sources = np.ascontiguousarray(scales["source"])
-        self._strips = strips = np.zeros(_pad(d) // _LANES, STRIP)
+        self._strips = strips = np.zeros(_pad(d) // LANES, STRIP)
         for name in ("unit", "origin", "centre", "gain"):
             strips[name].flat[:d] = scales[name]
         strips["zoom"].flat[:d] = np.minimum(scales["zoom"], 1e30)
         strips["weight"].flat[:d] = self._weights
 
-        self._basis = np.zeros((_pad(d), _RADIUS + 1), np.float32)
-        points = np.zeros((_pad(len(sample)), _RADIUS + 1 + _pad(d)), np.float32)
+        self._basis = np.zeros((_pad(d), RADIUS + 1), np.float32)
+        points = np.zeros((_pad(len(sample)), RADIUS + 1 + _pad(d)), np.float32)
         self._project(sample, points)
         with np.errstate(under="ignore"):
-            places = points[:, _RADIUS + 1 :] * strips["zoom"].ravel()
+            places = points[:, RADIUS + 1 :] * strips["zoom"].ravel()
             places.clip(-constants.EDGE, constants.EDGE, out=places)
             places *= strips["weight"].ravel()
-        self._basis[:, 1:_RADIUS] = principal_axes(places, constants.COMPONENTS, key)
+        self._basis[:, 1:RADIUS] = principal_axes(places, constants.COMPONENTS, key)
 
-        radii = points[: len(sample), _RADIUS].astype(np.float64)
+        radii = points[: len(sample), RADIUS].astype(np.float64)
         self._middle, self._spread = float(radii.mean()), max(float(radii.std()), 1e-3)
         kurtosis = np.square(np.square((radii - self._middle) / self._spread)).mean()
         self._kurtosis = np.append(kurtosis, scales["kurtosis"])
@@ -117,16 +115,16 @@ class Components:
         moments[0, 1 : 1 + n_balance] = sqrt(constants.BALANCE_WEIGHT)
         unit = sqrt(constants.WIDE_MEAN_WEIGHT) * self._weights.max()
         features = Features(
-            first_score=_RADIUS,
+            first_score=RADIUS,
             moments=moments,
             table=np.empty(0, TERM),
             first_rank=0,
-            first_code=_RADIUS + moments.shape[1],
+            first_code=RADIUS + moments.shape[1],
             levels=[unit * amplitudes for amplitudes in levels],
         )
-        weights = np.zeros(_RADIUS + 1)
+        weights = np.zeros(RADIUS + 1)
         weights[1 : 1 + constants.MATCHED_COMPONENTS] = 1
-        weights[_RADIUS] = constants.RADIUS_FACTOR * self._spread
+        weights[RADIUS] = constants.RADIUS_FACTOR * self._spread
         return WideRule(weights, features, 1 + n_balance)
 
     def _project(self, values: Floats, points: Points) -> None:
@@ -135,10 +133,10 @@ class Components:
 
     def __call__(self, values: Floats, codes: Floats) -> Points:
         """Return the points of the rows of `values`, and the columns of `codes`."""
-        first = _RADIUS + 1 + len(self._sources)
+        first = RADIUS + 1 + len(self._sources)
         points = np.empty((len(values), _pad(first + len(codes))), np.float32)
         self._project(values, points)
-        points[:, _RADIUS] = (points[:, _RADIUS] - self._middle) / self._spread
+        points[:, RADIUS] = (points[:, RADIUS] - self._middle) / self._spread
         points[:, _pad(first) :] = 0
         points[:, first : first + len(codes)] = codes.T
         return points

@@ -15,11 +15,10 @@ from ..._halving.pairing.trees import make_tree, sort_neighbours, split_tasks
 from ..._halving.rule import HalvingRule
 from ..._halving.slices import RowSlices
 from ..._halving.terms import Terms
+from ..constants import LANES
 from . import constants
 from .coupling import Coupling, Differences, SignSearch
 from .matching import Matcher, sort_slantwise
-
-_LANES = 16  # `Terms` pads a table to a multiple of this
 
 
 class Features(NamedTuple):
@@ -188,7 +187,7 @@ class NearbyRule(HalvingRule):
         is_near = self._small_sets and slices.error_share >= constants.SMALL_SET_TERMS
         if (is_late or is_near) and len(features.table):
             count = min(pairs, constants.EXTRA_TERMS)
-            terms = Terms(features.table[: _LANES * max(1, count // _LANES)])
+            terms = Terms(features.table[: LANES * max(1, count // LANES)])
         if moments.size > self._most_moments(pairs if is_late else 0):
             moments = moments[:1]
         if on_line:
@@ -205,9 +204,7 @@ class NearbyRule(HalvingRule):
     def sign(
         self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
     ) -> None:
-        error_share, pairs = slices.error_share, int(np.diff(walks).max(initial=0))
-        if not pairs:
-            return
+        error_share, pairs = slices.error_share, int(np.diff(walks).max())
         block = max(MIN_BATCH, self._geometry.block * self._effort(slices))
         block = min(pairs, power_of_two(block))
         if self._is_late(slices):
