@@ -53,7 +53,8 @@ def _scatter(part: Any, results: Results) -> None:
     n = max((n for n in results if n <= SHOWN_POINTS), default=min(results))
     d = results[n]["Sobol"].points.shape[1]
     names = [name for name in STYLES if name in results[n]]
-    for name, panel in zip(names, part.subplots(1, len(names)), strict=True):
+    (panels,) = part.subplots(1, len(names), squeeze=False)
+    for name, panel in zip(names, panels, strict=True):
         points, colour = results[n][name].points, STYLES[name][0]
         across = points[:, -2] if d > 1 else (np.arange(n) + 0.5) / n
         size = 7 * min(1, SHOWN_POINTS / n)
