@@ -18,11 +18,9 @@ TASK_VALUES = 2**19
 #: one has few strides to choose from. It gets one coordinate for so many points,
 POINTS_PER_AXIS = 128
 #: and at most these, since halvings do better with many, and under an inverse CDF.
-LATTICE_AXES = 4
+LEADING_AXES = 4
 #: At a power of two from MIN_NET, a lattice has only odd strides, and loses to the net.
-#: Halvings beat that from its third coordinate.
 MIN_NET = 256
-NET_AXES = 2
 #: But halvings take time in proportion to n**2. So beyond FULLY_HALVED points the
 #: lattice takes over, by one more coordinate for each TAKEOVER_POINTS.
 FULLY_HALVED = 1024
@@ -59,8 +57,8 @@ EFFORT = {
     # Up to `cold` more take only gains, until two gain less than `tolerance` of it.
     "cold": 10,
     "tolerance": 0.02,
-    # Sweeps pass over points that promise less than this, which halves their time.
-    "bar": 0.05,
+    # Sweeps pass over points that promise less than this, which saves much of their time.
+    "bar": 0.02,
     # Two mirrored intervals go on alone once they have no more points than this.
     "group": 256,
 }
@@ -85,7 +83,7 @@ TAIL_EFFORT = 2.0
 #: The weight of the polynomials on the cube, over n, against 1 for those of the normal
 #: quantile. This leaves them about the error of a plain hypercube. Under PLANE_AXES
 #: coordinates that would be most of the error, and they get PLANE_CUBE_WEIGHT.
-CUBE_WEIGHT = 0.015
+CUBE_WEIGHT = 0.02
 PLANE_AXES = 2.5
 PLANE_CUBE_WEIGHT = 0.3
 

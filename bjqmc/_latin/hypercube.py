@@ -39,7 +39,8 @@ class Plan:
 
         leading = _count_leading(n, len(shares))
         self.strides, self.fold = np.zeros(0, np.int64), np.zeros(0, np.int32)
-        self.netted = leading if _takes_net(n) else 0
+        takes_net = n >= constants.MIN_NET and n & (n - 1) == 0
+        self.netted = leading if takes_net else 0
         if not self.netted:
             self.strides = choose_strides(n, shares[:leading], derive_key(key, 0), job)
             self.fold = fold_circle(n, constants.SKEW)
@@ -99,16 +100,11 @@ class Plan:
         job.map(write, range(0, len(out), rows))
 
 
-def _takes_net(n: int) -> bool:
-    return n >= constants.MIN_NET and n & (n - 1) == 0
-
-
 def _count_leading(n: int, d: int) -> int:
     """Return the most of `d` coordinates that the lattice or the net may take."""
     if n >= constants.MAX_HALVED:
         return d
-    most = constants.NET_AXES if _takes_net(n) else constants.LATTICE_AXES
-    few = min(most, max(1, n // constants.POINTS_PER_AXIS))
+    few = min(constants.LEADING_AXES, max(1, n // constants.POINTS_PER_AXIS))
     extra = max(0, n - constants.FULLY_HALVED) // constants.TAKEOVER_POINTS
     return min(d, few + extra)
 
