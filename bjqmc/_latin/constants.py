@@ -6,6 +6,8 @@ model of the integrand: a sum of random products, each with one factor for each 
 coordinates.
 """
 
+from typing import NamedTuple
+
 #: The largest set. Its values take 1 GiB.
 MAX_POINTS = 2**24
 MAX_VALUES = 2**27
@@ -18,9 +20,11 @@ TASK_VALUES = 2**19
 #: one has few strides to choose from. It gets one coordinate for so many points,
 POINTS_PER_AXIS = 128
 #: and at most these, since halvings do better with many, and under an inverse CDF.
-LEADING_AXES = 4
+LATTICE_AXES = 2
 #: At a power of two from MIN_NET, a lattice has only odd strides, and loses to the net.
+#: Halvings cannot match the net on smooth functions of up to NET_AXES coordinates.
 MIN_NET = 256
+NET_AXES = 4
 #: But halvings take time in proportion to n**2. So beyond FULLY_HALVED points the
 #: lattice takes over, by one more coordinate for each TAKEOVER_POINTS.
 FULLY_HALVED = 1024
@@ -102,9 +106,6 @@ SCORED = 1024
 #: Those all get this many frequencies, and the last FINALISTS get enough to be sure.
 FIRST_FREQUENCIES = 32
 FINALISTS = 4
-#: Each error is multiplied by up to 1 + JITTER. The best lattice for the model is a
-#: poor one for some integrands, so seeds must not all find the same.
-JITTER = 0.1
 #: A stride that shares a divisor g with n moves points up to g strata off the lattice,
 #: which harms few coordinates. But many would run out of other strides. So g may grow
 #: by 1 after each AXES_PER_DIVISOR coordinates, up to MAX_DIVISOR.
@@ -123,13 +124,26 @@ CORRELATION = 2.0
 GUARDED_SUMS = {2: (7, 0.1), 3: (5, 0.01), 4: (4, 0.0018), 5: (4, 0.00045)}
 #: Guarding later coordinates would cost smooth integrands a tenth of their gain.
 GUARDED_AXES = 8
-#: A wave counts if it adds this much of Sobol's squared error, within a squared
-#: distance of LINE_WIDTH from a sum's line.
-LEAST_RISK = 1.5
-LINE_WIDTH = 3.0
 #: At frequency k, the skew spreads a sum's wave over 1 + BEND * SKEW * k frequencies.
 BEND = 0.6
-#: The safest SAFE_SHARE of the strides are scored. Each error grows by its stride's
-#: risk, over RISK_UNIT plus the mean risk.
-SAFE_SHARE = 0.5
-RISK_UNIT = 10.0
+
+
+class Guard(NamedTuple):
+    """How hard the search tries to be safe."""
+
+    #: A wave counts if it adds this much of Sobol's squared error, within a squared
+    #: distance of `width` from a sum's line.
+    least: float
+    width: float
+    #: The safest share of the strides, which alone are scored.
+    share: float
+    #: Each error grows by a random part of this. The best lattice for the model is a
+    #: poor one for some integrands, so seeds must not all find the same.
+    jitter: float
+
+
+#: Up to FEW_AXES coordinates, one missed wave can rule a threshold's error, few strides
+#: are nearly best, and there are so few sums that each can get more time.
+FEW_AXES = 5
+FEW_GUARD = Guard(least=0.4, width=7.0, share=0.05, jitter=0.3)
+MANY_GUARD = Guard(least=2.0, width=2.5, share=0.7, jitter=0.03)

@@ -37,15 +37,16 @@ class Plan:
         # How many coordinates matter: d, if their weights are equal.
         self._breadth = 1 / math.fsum(shares * shares)
 
-        leading = _count_leading(n, len(shares))
-        self.strides, self.fold = np.zeros(0, np.int64), np.zeros(0, np.int32)
         takes_net = n >= constants.MIN_NET and n & (n - 1) == 0
+        most = constants.NET_AXES if takes_net else constants.LATTICE_AXES
+        leading = _count_leading(n, len(shares), most)
+        self.strides, self.fold = np.zeros(0, np.int64), np.zeros(0, np.int32)
         self.netted = leading if takes_net else 0
         if not self.netted:
             self.strides = choose_strides(n, shares[:leading], derive_key(key, 0), job)
             self.fold = fold_circle(n, constants.SKEW)
-        most = (constants.MAX_HALVED - n) // constants.POINTS_PER_HALVED if n > 3 else 0
-        self.halved = max(0, min(most, len(shares) - len(self.strides) - self.netted))
+        room = (constants.MAX_HALVED - n) // constants.POINTS_PER_HALVED if n > 3 else 0
+        self.halved = max(0, min(room, len(shares) - len(self.strides) - self.netted))
         is_plane = self._breadth < constants.PLANE_AXES
         cube_weight = constants.PLANE_CUBE_WEIGHT if is_plane else constants.CUBE_WEIGHT
         self.cells = tail_cells(n, cube_weight)
@@ -100,11 +101,11 @@ class Plan:
         job.map(write, range(0, len(out), rows))
 
 
-def _count_leading(n: int, d: int) -> int:
-    """Return the most of `d` coordinates that the lattice or the net may take."""
+def _count_leading(n: int, d: int, most: int) -> int:
+    """Return how many of `d` coordinates lead, where a small set has up to `most`."""
     if n >= constants.MAX_HALVED:
         return d
-    few = min(constants.LEADING_AXES, max(1, n // constants.POINTS_PER_AXIS))
+    few = min(most, max(1, n // constants.POINTS_PER_AXIS))
     extra = max(0, n - constants.FULLY_HALVED) // constants.TAKEOVER_POINTS
     return min(d, few + extra)
 

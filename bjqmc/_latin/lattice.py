@@ -4,6 +4,7 @@ import math
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.jobs import Job
 from .._core.rng import derive_key, random_order
@@ -27,7 +28,8 @@ def choose_strides(n: int, shares: Floats, key: int, job: Job) -> Indices:
     pool = random_order(n - 1, key)[: constants.STRIDES].astype(np.int64) + 1
     divisors = np.gcd(pool, n)
     waves, barred = _barred_waves(n), np.zeros(n, np.float32)
-    strides = [1]
+    few = len(shares) <= constants.FEW_AXES
+    guard, strides = constants.FEW_GUARD if few else constants.MANY_GUARD, [1]
     for k in range(1, len(shares)):
         job.check()
         bar_waves(barred, strides[-1], waves)
@@ -36,8 +38,10 @@ def choose_strides(n: int, shares: Floats, key: int, job: Job) -> Indices:
         if not len(candidates):
             break
         spectrum.extend(strides[-1], variances[k - 1])
-        risks = _risks(n, strides, candidates)
-        strides.append(_best(spectrum, n, candidates, risks, derive_key(key, k)))
+        risks = _risks(n, strides, guard)[candidates].astype(np.float64)
+        safe = _lowest(risks, 1 + int(guard.share * len(risks)))[: constants.SCORED]
+        jitter = random_order(len(safe), derive_key(key, k)) * guard.jitter / len(safe)
+        strides.append(_best(spectrum, n, candidates[safe], 1 + jitter))
     return np.array(strides, np.int64)
 
 
@@ -55,16 +59,16 @@ def _barred_waves(n: int) -> Indices:
     return np.array(sorted(waves), np.int64).reshape(-1, 2)
 
 
-def _risks(n: int, strides: list[int], candidates: Indices) -> Floats:
-    """Return what each candidate would add to the errors on thresholds of sums."""
-    risks, skew = np.zeros(n, np.float32), constants.SKEW
-    tilt = 4 / 3 * skew  # twice the mean skew
-    limits = tilt, constants.BEND * skew, constants.LEAST_RISK, constants.LINE_WIDTH
+def _risks(n: int, strides: list[int], guard: constants.Guard) -> NDArray[np.float32]:
+    """Return what each next stride would add to the errors on thresholds of sums."""
+    risks = np.zeros(n, np.float32)
+    tilt = 4 / 3 * constants.SKEW  # twice the mean skew
+    bend = constants.BEND * constants.SKEW
     for size, (reach, height) in constants.GUARDED_SUMS.items():
         if size - 1 <= len(strides) < constants.GUARDED_AXES:
             sums = np.array([*combinations(strides[-reach:], size - 1)], np.int64)
-            penalise_sums(risks, sums, height, *limits)
-    return risks[candidates].astype(np.float64)
+            penalise_sums(risks, sums, height, tilt, bend, guard.least, guard.width)
+    return risks
 
 
 def _lowest(values: Floats, count: int) -> Indices:
@@ -73,14 +77,12 @@ def _lowest(values: Floats, count: int) -> Indices:
     return np.flatnonzero(values <= np.partition(values, last)[last])
 
 
-def _best(spectrum: Spectrum, n: int, strides: Indices, risks: Floats, key: int) -> int:
-    """Keep the best quarter of the strides, look four times as far, and so on."""
-    safe = _lowest(risks, 1 + int(constants.SAFE_SHARE * len(risks)))
-    kept = safe[: constants.SCORED]
-    strides, risks = strides[kept], risks[kept]
-    factors = 1 + risks / (constants.RISK_UNIT + np.cumsum(risks)[-1] / len(kept))
-    factors *= 1 + constants.JITTER * random_order(len(kept), key) / len(kept)
-    errors, low, high = np.zeros(len(kept)), 1, constants.FIRST_FREQUENCIES
+def _best(spectrum: Spectrum, n: int, strides: Indices, factors: Floats) -> int:
+    """Keep the best quarter of the strides, look four times as far, and so on.
+
+    Their errors count with `factors`.
+    """
+    errors, low, high = np.zeros(len(strides)), 1, constants.FIRST_FREQUENCIES
     while 4 * low <= n:
         spectrum.add_errors(strides, low, min(high, n // 4 + 1), errors)
         kept = _lowest(errors * factors, max(constants.FINALISTS, len(errors) // 4))

@@ -184,8 +184,7 @@ cdef void follow_line(line_t *line, int taken, double offsets,
             if taken + 1 < line.others:
                 follow_line(line, taken + 1, linear, square)
             else:
-                distance = 1 + distance / 2
-                penalise_all(line, <float>(line.height / (distance * distance)))
+                penalise_all(line, <float>(line.height / (1 + distance)))
 
 
 cdef inline void penalise_all(const line_t *line, float amount) noexcept nogil:
@@ -234,7 +233,7 @@ def penalise_sums(float[::1] penalties, const int64_t[:, ::1] sums, double heigh
                 k = h * (1 + side * tilt)
                 line.centres[0], line.centres[1] = h, k / (1 - side * tilt)
                 line.height = level / (k * k)
-                line.width = min(width, 2 * (sqrt(line.height / least) - 1))
+                line.width = min(width, line.height / least - 1)
                 if line.width >= 0:
                     follow_line(&line, 0, 0, 0)
 
