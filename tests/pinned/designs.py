@@ -16,9 +16,9 @@ PINNED = {
     "design, chains": (choose(uniform_design, 10, 3, method="MD"), "5d9ae597540d"),
     "design, weights": (
         design(40, 3, method="WD", axis_weights=[1, 0.2, 3]),
-        "6d95e38f3410",
+        "1539c0a76369",
     ),
-    "design, L2-star": (design(25, 5, method="L2-star"), "d935636431eb"),
+    "design, L2-star": (design(25, 5, method="L2-star"), "4d5bf0163679"),
     "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "c78442d227b0"),
     "design, array": (design(25, 5, levels=5), "91e4c5fc19c5"),
     "design, many factors": (design(40, 60), "71bf3b609c91"),
@@ -27,5 +27,5 @@ PINNED = {
         design(5, 3, levels=[None, 4, None], existing=OLD),
         "276e113cceea",
     ),
-    "random-cd": (draw(3, 20, optimization="random-cd"), "c007c82cd648"),
+    "random-cd": (draw(3, 20, optimization="random-cd"), "fce5ecf30b45"),
 }

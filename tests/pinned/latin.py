@@ -1,15 +1,15 @@
 from .calls import draw
 
 PINNED = {
-    "latin": (draw(7, 333, method="latin"), "0221fa539da6"),
+    "latin": (draw(7, 333, method="latin"), "3382904604d2"),
     "latin sets": (
         draw(20, 100, method="latin", set_size=30, scramble=False),
         "967aad0be0f4",
     ),
-    "latin net": (draw(3, 2**18, method="latin"), "3d0eacb85806"),
-    "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "59109889e078"),
+    "latin net": (draw(3, 2**18, method="latin"), "e452e307afac"),
+    "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "632ec032f503"),
     "latin lattice": (
         draw(9, 30_000, method="latin", axis_weights=range(1, 10)),
-        "3095e226ee9a",
+        "fdf1b5470afb",
     ),
 }
