@@ -69,14 +69,14 @@ SWEEPS = (3, 5, 7, 9, 18)
 #: The halving stays within 2**-width of each end, by the number of coordinates that
 #: matter. Flips undo what the rows cancel in smooth integrands, and in few dimensions
 #: that is most of the error. The last serves all larger numbers, and may not be less.
-TAIL_WIDTHS = (9, 9, 7, 6, 5, 4)
+TAIL_WIDTHS = (9, 9, 8, 7, 6, 5, 5, 4)
 #: The first digit that is halved has at least this many before it, and 3 more than the
 #: width. Coarser ones would help only short prefixes, and harm all the longer ones.
 FIRST_HALVED = 8
 #: The last one, which bounds the work after a long skip.
 LAST_HALVED = 32
 #: What a change of the sum of x by one flip costs, where the outermost point's digit
-#: moves the tail's sum by 1.39. With 0, x**2 has more error than with Sobol'.
+#: moves the tail's sum by 1.39. With 0, x**2 can have more error than with Sobol'.
 CUBE_WEIGHT = 0.06
 #: Descent steps for each bundle of intervals.
 EFFORT = 1.0

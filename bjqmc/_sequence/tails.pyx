@@ -19,7 +19,7 @@ from .digits cimport CELLS, FLIPPED, digit_bit
 cdef enum:
     INTERVALS = 64  # 2**FLIPPED
     PREFIXES = 4  # digit k is signed for the first 2**k, 2**(k - 1), ... points
-    BANDS = 4  # of intervals; the first two are the outer ones
+    BANDS = 4  # of intervals; all but the last are outer ones
     BUNDLES = 16  # BANDS * PREFIXES, which is LANES
 
 # The lowest intervals of one depth, before any flips, and the first point in each.
@@ -117,8 +117,8 @@ cdef void pose(const tail_t *tail, const float *steps, float cube,
     on which smooth integrands depend. Points older than all PREFIXES stay, so that a
     short draw needs few digits.
     """
-    cdef int inner = tail.count * 5 // 8, innermost = (inner + tail.count) // 2
-    cdef int outer = min(8, inner), v, band, age, against, bundle, prefix
+    # Bands widen as the steps shrink. Finer ones gain little, and take longer to sign.
+    cdef int inner = tail.count * 5 // 8, v, band, age, against, bundle, prefix
     cdef float totals[BUNDLES + PREFIXES + 1]
     cdef int sizes[BUNDLES + PREFIXES + 1]
     cdef float *vector
@@ -126,10 +126,10 @@ cdef void pose(const tail_t *tail, const float *steps, float cube,
     memset(totals, 0, sizeof(totals))
     memset(sizes, 0, sizeof(sizes))
     for v in range(tail.count):
-        band = (v >= outer) + (v >= inner) + (v >= innermost)
+        band = (v >= 4) + (v >= min(16, inner)) + (v >= inner)
         age = min(tail.depth - tail.arrivals[v], PREFIXES)
         against = (tail.words[v] ^ tail.words[0]) & digit_bit(tail.depth) != 0
-        if (against != band // 2) | (age == PREFIXES) | (v == 0):
+        if (against != (v >= inner)) | (age == PREFIXES) | (v == 0):
             band = BANDS
         bundle = band * PREFIXES + age
         problem.bundles[v] = bundle
@@ -166,6 +166,6 @@ cdef void write_flips(const tail_t *tail, const problem_t *problem, const float 
     for v in range(tail.count):
         flipped[v] = by_bundle[problem.bundles[v]]
     flips += (tail.depth - FLIPPED) * CELLS
-    for spare in range(FLIPPED):  # the digits of an entry that are finer than this one
+    for spare in range(FLIPPED):  # an entry's digits that are finer than this one
         for c in range(CELLS):
             flips[spare * CELLS + c] ^= flipped[(CELLS + c) >> spare] << spare

@@ -130,7 +130,7 @@ def test_inner_flips_spare_smooth_integrands(monkeypatch, seed):
 
 @pytest.mark.parametrize(
     ("d", "weights", "width"),
-    [(2, None, 9), (3, None, 7), (20, None, 4), (20, [1, 1] + [0.01] * 18, 9)],
+    [(2, None, 9), (3, None, 8), (20, None, 4), (20, [1, 1] + [0.01] * 18, 9)],
 )
 def test_fewer_dimensions_get_narrower_tails(monkeypatch, seed, d, weights, width):
     def draws():
