@@ -47,11 +47,13 @@ def _errors(
     sizes: Sequence[int],
     options: Namespace,
 ) -> Array:
-    """Return RMSEs by size and problem. Larger sizes get fewer replicates."""
+    """Return RMSEs by size and problem. Larger sizes get fewer replicates.
+
+    All samplers get as many, since fewer would understate these heavy-tailed errors.
+    """
     found = []
     for n in sizes:
-        most = 100 if sampler is LATIN else 400
-        count = 3 if options.quick else int(np.clip(2**24 // (n * d), 50, most))
+        count = 3 if options.quick else int(np.clip(2**24 // (n * d), 50, 400))
         measure = partial(prefix_estimates, problems=problems, sizes=[n])
         found.append(stored(sampler, measure, d, n, count).std(axis=0, ddof=1)[0])
     return np.array(found)
