@@ -61,7 +61,7 @@ EFFORT = {
     # Up to `cold` more take only gains, until two gain less than `tolerance` of it.
     "cold": 10,
     "tolerance": 0.02,
-    # Sweeps pass over points that promise less than this, which saves much of their time.
+    # Sweeps save time by passing over points that promise less than this.
     "bar": 0.02,
     # Two mirrored intervals go on alone once they have no more points than this.
     "group": 256,
