@@ -20,9 +20,9 @@ TASK_VALUES = 2**19
 #: one has few strides to choose from. It gets one coordinate for so many points,
 POINTS_PER_AXIS = 128
 #: and at most these, since halvings do better with many, and under an inverse CDF.
-LATTICE_AXES = 2
+LEADING_AXES = 2
 #: At a power of two from MIN_NET, a lattice has only odd strides, and loses to the net.
-#: Halvings cannot match the net on smooth functions of up to NET_AXES coordinates.
+#: Halvings cannot match the net on smooth functions, if d is at most NET_AXES.
 MIN_NET = 256
 NET_AXES = 4
 #: But halvings take time in proportion to n**2. So beyond FULLY_HALVED points the

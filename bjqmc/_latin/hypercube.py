@@ -38,7 +38,8 @@ class Plan:
         self._breadth = 1 / math.fsum(shares * shares)
 
         takes_net = n >= constants.MIN_NET and n & (n - 1) == 0
-        most = constants.NET_AXES if takes_net else constants.LATTICE_AXES
+        all_net = takes_net and len(shares) <= constants.NET_AXES
+        most = constants.NET_AXES if all_net else constants.LEADING_AXES
         leading = _count_leading(n, len(shares), most)
         self.strides, self.fold = np.zeros(0, np.int64), np.zeros(0, np.int32)
         self.netted = leading if takes_net else 0

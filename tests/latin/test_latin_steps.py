@@ -16,7 +16,7 @@ from bjqmc._latin.cells import deal_cells
 from bjqmc._latin.halvings import Halvings
 
 NO_DESCENT = {"warm": 0, "cold": 0}
-ONLY_HALVINGS = {"LATTICE_AXES": 1}
+ONLY_HALVINGS = {"LEADING_AXES": 1}
 
 
 @pytest.fixture

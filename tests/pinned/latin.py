@@ -6,7 +6,7 @@ PINNED = {
         draw(20, 100, method="latin", set_size=30, scramble=False),
         "967aad0be0f4",
     ),
-    "latin net": (draw(3, 2**18, method="latin"), "e452e307afac"),
+    "latin net": (draw(3, 2**18, method="latin"), "918c1a287ae2"),
     "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "632ec032f503"),
     "latin lattice": (
         draw(9, 30_000, method="latin", axis_weights=range(1, 10)),
