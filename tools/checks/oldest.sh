@@ -8,8 +8,8 @@ environment "$OLDEST" --resolution lowest-direct --requirements pyproject.toml \
 CC=gcc uv pip install --quiet --python "$bin/python" --no-deps . \
     --build-constraints "$scratch/bounds"
 
-(($#)) || set -- tests tests/clients/test_qmcpy.py
+"$bin/python" -m pytest -q "$@"
 # QMCPy 2.0 has an invalid escape sequence, and cannot resume a run. NumPy 1.26.0 cannot
 # open the arrays that NumPy 2 wrote into the adapter's stored pickles.
 "$bin/python" -m pytest -q -W "ignore:invalid escape sequence" \
-    -k "not (test_qmcpy and (resumed or pickle_of_version))" "$@"
+    -k "not resumed and not pickle_of_version" tests/clients/test_qmcpy.py
