@@ -29,8 +29,8 @@ def test_no_file_is_loaded_whole(rng, tmp_path, file, monkeypatch, kind):
     options = {"axis_weights": np.arange(40) < 2, "rng": 0}
     if kind == "h5py":
         stored = file.create_dataset("rows", data=rows)
-    elif kind == "Zarr":
-        stored = zarr.array(rows, chunks=(5000, 40), store=str(tmp_path / "rows.zarr"))
+    elif kind == "Zarr":  # which may hold a dozen chunks of its own accord
+        stored = zarr.array(rows, chunks=(1000, 40), store=str(tmp_path / "rows.zarr"))
     elif kind == "Dask weights":
         options["sample_weight"] = da.ones(60_000, chunks=20_000)
     else:
