@@ -22,10 +22,8 @@ Blocks = Iterable[tuple[Any, int]]
 
 def _dense_blocks(rows: Table) -> Iterator[Any]:
     """Yield blocks of rows. All but the last have an even number."""
-    count, width = rows.shape
-    step = 2 * max(1, WALK_ENTRIES // 2 // width)
-    for start in range(0, count, step):
-        yield np.ascontiguousarray(rows.read(start, min(start + step, count)))
+    for span in rows.spans(step=2 * max(1, WALK_ENTRIES // 2 // rows.shape[1])):
+        yield np.ascontiguousarray(rows.read(span.start, span.stop))
 
 
 def _sparse_blocks(rows: Any) -> Iterator[Any]:

@@ -39,6 +39,11 @@ def is_empty(cells: Floats) -> NDArray[np.bool_]:
     return empty
 
 
+def is_among(cells: Floats, values: list[Any]) -> NDArray[np.bool_]:
+    wanted = read_objects(values, simplify, False)
+    return np.isin(cells.view(np.uint64), wanted.view(np.uint64))
+
+
 def blank(cells: Floats, empty: Any) -> Floats:
     """Return the cells, with `EMPTY` wherever `empty` is true."""
     return np.where(empty, EMPTY, cells) if empty.any() else cells
@@ -107,14 +112,10 @@ def simplify(value: Any, exact: bool, depth: int = 0) -> object:
         return bytes(value)
     # Enums, paths and the like. The default text of an object is only its address.
     kind: Any = type(value)
-    has_text = (
-        kind.__str__ is not object.__str__ or kind.__repr__ is not object.__repr__
-    )
-    return (
-        str(value)
-        if has_text and not isinstance(value, Collection | Complex)
-        else np.inf
-    )
+    is_address = kind.__str__ is object.__str__ and kind.__repr__ is object.__repr__
+    if is_address or isinstance(value, Collection | Complex):
+        return np.inf
+    return str(value)
 
 
 def _seconds(times: NDArray[Any]) -> Floats:

@@ -55,12 +55,9 @@ class Chunks(NamedTuple):
             extras = tuple(array[rows] for array in per_row)
             return start(Block(self.span[rows], *self._read(chunk), extras), job)
 
-        def join(parts: Sequence[Result]) -> Result:
-            return merge(parts, job) if len(parts) > 1 else parts[0]
-
         most = min(CHUNK_ROWS, max(MIN_CHUNK_ROWS, CHUNK_VALUES // self.width))
         chunks = _divide(range(len(self.span)), -(-len(self.span) // most))
-        return fold(chunks, begin, join, job.map, job.workers > 1)
+        return fold(chunks, begin, lambda p: merge(p, job), job.map, job.workers > 1)
 
     def _read(self, chunk: range) -> tuple[Floats, Floats]:
         parts = [reader.read(chunk.start, chunk.stop) for reader in self.columns]
@@ -94,5 +91,6 @@ def fold(
     else:
         results = mapper(start, items)
     while len(results) > 1:
-        results = mapper(merge, _divide(results, -(-len(results) // FAN_IN)))
+        groups = _divide(results, -(-len(results) // FAN_IN))
+        results = mapper(lambda g: merge(g) if len(g) > 1 else g[0], groups)
     return results[0]

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from .._core.types import Indices
 from .cells import is_empty, simplify
 from .constants import FEW_NUMBERS, MIN_ROWS, MOSTLY_DISTINCT, SAMPLE_ROWS
 from .misreadings import Misreading, plain_values, sample_rows, texts_among
@@ -56,7 +55,8 @@ def _are_measured(given: list[Any], numbers: list[Any]) -> bool:
     return any(x % 1 for x in distinct)
 
 
-def _check_column(table: Table, column: int, rows: Indices) -> Misreading | None:
+def _check_column(table: Table, column: int) -> Misreading | None:
+    rows = sample_rows(table.shape[0])
     values = plain_values(given := table.piece(column, rows).objects())
     if len(values) < MIN_ROWS and len(rows) < table.shape[0]:  # it is mostly empty
         rows = np.flatnonzero(~is_empty(table.cells(column, next(table.spans()))))
@@ -89,9 +89,6 @@ def _check_column(table: Table, column: int, rows: Indices) -> Misreading | None
 
 def check_contents(table: Table) -> Iterator[Misreading]:
     """Yield the signs that the values in the used columns have been misread."""
-    columns = [column for column in table.used if table.may_hold_text(column)]
-    if columns and table.shape[0]:
-        rows = sample_rows(table.shape[0])
-        for column in columns:
-            if sign := _check_column(table, column, rows):
-                yield sign._replace(column=column)
+    for column in filter(table.may_hold_text, table.used):
+        if table.shape[0] and (sign := _check_column(table, column)):
+            yield sign._replace(column=column)

@@ -32,21 +32,6 @@ def _check_rows(table: AnyTable, n_rows: int) -> None:
         )
 
 
-def _check_in_memory(caller: str, given: Adapter, tables: Tables) -> None:
-    name = given.name
-    if any(isinstance(table, LazyTable) for table in tables):
-        problem, remedy = "a Dask collection", f"{name}.compute()"
-    elif given.mapped_bytes > MAX_MAPPED_BYTES:
-        problem = f"a memory map of over {MAX_MAPPED_BYTES >> 20} MiB"
-        remedy = f"np.asarray({name})"
-    else:
-        return
-    raise ValueError(
-        f"`{caller}` holds every row in memory, and `{name}` is {problem}. Pass "
-        f"`{remedy}` if it fits, or use `thin`, which works in chunks."
-    )
-
-
 class _Arguments:
     """Opens the samples and then each argument that goes with their rows."""
 
@@ -73,9 +58,18 @@ class _Arguments:
 
     def _tables(self, given: Adapter, rule: Rule) -> Tables:
         tables = given.tables(rule, self._samples)
-        if self._in_memory:
-            _check_in_memory(self._in_memory, given, tables)
-        return tables
+        if self._in_memory and any(isinstance(table, LazyTable) for table in tables):
+            problem, remedy = "a Dask collection", f"{given.name}.compute()"
+        elif self._in_memory and given.mapped_bytes > MAX_MAPPED_BYTES:
+            problem = f"a memory map of over {MAX_MAPPED_BYTES >> 20} MiB"
+            remedy = f"np.asarray({given.name})"
+        else:
+            return tables
+        raise ValueError(
+            f"`{self._in_memory}` holds every row in memory, and `{given.name}` is "
+            f"{problem}. Pass `{remedy}` if it fits, or use `thin`, which works in "
+            "chunks."
+        )
 
     def check_indexes(self) -> None:
         compare_indexes({k: v for a in self._separate for k, v in a.indexes().items()})
@@ -147,4 +141,7 @@ def open_rows(
     strata = label_codes(classes) if classes else None
     combine = bool(arguments.names.get("groups"))
     numbers = group_numbers(members, combine) if members else None
-    return Rows(rows, further, masses, weights, strata, numbers)
+    kinds = np.concatenate([table.kinds for table in rows])
+    weights, categorical = weights[weights > 0], kinds[weights > 0] == "categories"
+    mass = masses[0] if masses else None
+    return Rows(n_rows, weights, categorical, strata, numbers, rows + further, mass)

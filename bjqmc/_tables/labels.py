@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._core.types import Floats, Indices
 from . import constants
-from .cells import read_array
+from .cells import is_among
 from .hashing import factorize
 from .misreadings import Misreading, plain_values, report, sample_rows
 from .table import Table
@@ -21,17 +21,17 @@ def _yes_or_no(table: Table) -> NDArray[np.int8] | None:
     """Return the table if it holds only 0 and 1."""
     flags = np.empty(table.shape, np.int8)
     step = max(1, min(constants.CHUNK_ROWS, constants.CHUNK_VALUES // table.shape[1]))
-    for start in range(0, len(flags), step):
-        cells = table.read(start, min(start + step, len(flags)))
-        flags[start : start + step] = yes = cells == 1
+    for rows in table.spans(step=step):
+        cells = table.read(rows.start, rows.stop)
+        flags[rows] = yes = cells == 1
         if not (yes | (cells == 0)).all():
             return None
     return flags
 
 
-def _check_strata(distinct: Floats, counts: Indices) -> Iterator[Misreading]:
+def _check_strata(cells: Floats, counts: Indices) -> Iterator[Misreading]:
     """Find labels that are measurements, or as good as all different."""
-    numbers, n_rows = distinct[np.isfinite(distinct)], counts.sum()
+    numbers, n_rows = cells[np.isfinite(cells)], counts.sum()
     most = max(constants.FEW_NUMBERS, n_rows / constants.MIN_STRATUM)
     is_measured = len(numbers) > most and (numbers % 1).any()
     is_spread = (counts == 1).sum() > constants.MOSTLY_ALONE * n_rows
@@ -40,22 +40,19 @@ def _check_strata(distinct: Floats, counts: Indices) -> Iterator[Misreading]:
             "has too many distinct values to form classes, so it does next to nothing",
             "To match the mean of a number, pass it as `balance`. To give each range "
             "of it its share, cut it into a few classes first, as with `pd.qcut`.",
-            f"{len(distinct):,} in {n_rows:,} rows",
+            f"{len(cells):,} in {n_rows:,} rows",
         )
 
 
-def _check_groups(
-    distinct: Floats, counts: Indices, labels: Any
-) -> Iterator[Misreading]:
+def _check_groups(cells: Floats, counts: Indices, labels: Any) -> Iterator[Misreading]:
     """Find several rows that have no label, or a mark for a missing one."""
     marks: list[Any] = [None, *MISSING_MARKS]
     if all(isinstance(x, str) and x.isupper() and len(x) < 5 for x in labels):
         marks.remove("NA")  # Namibia, or North America
-    is_largest = len(counts) > constants.MIN_ROWS and distinct[counts.argmax()] == -1
-    if is_largest and (distinct < 0).sum() == 1 and counts.max() > 2 * counts.mean():
+    is_largest = len(counts) > constants.MIN_ROWS and cells[counts.argmax()] == -1
+    if is_largest and (cells < 0).sum() == 1 and counts.max() > 2 * counts.mean():
         marks.append(-1)  # what `pd.factorize` makes of a missing label
-    cells = read_array(np.array(marks, object))
-    missing = counts[np.isin(distinct.view(np.uint64), cells.view(np.uint64))]
+    missing = counts[is_among(cells, marks)]
     if missing.max(initial=0) > 1:
         yield Misreading(
             "has missing labels, and their rows become one group",

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterator
 from math import prod
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core.types import Floats
 from . import constants
-from .cells import is_empty, read_array
+from .cells import is_among, is_empty
 from .misreadings import Misreading, listed, sample_rows, shown, texts_among
 from .table import Table
 
@@ -22,8 +21,7 @@ _SUMMARY = re.compile(
 _FRACTION = re.compile(r"(^|\s)-?\d+\.\d+(\s|$)")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 _BREAK = re.compile(r"[\n\x0b\x0c\x1e\x85\u2028\u2029]|\\[nr]")
-_SPACES = np.array([None, "\t", *(" " * count for count in range(9))], object)
-_BLANKS = read_array(_SPACES).view(np.uint64)
+_BLANKS = [None, "\t", *(" " * count for count in range(9))]
 
 _LATE_HEADER = Misreading(
     "has columns without names, and a row that seems to be its header",
@@ -52,7 +50,7 @@ _LONG_HEADER = Misreading(
 )
 
 
-def _fits(pattern: re.Pattern[str], name: Any) -> bool:
+def _fits(pattern: re.Pattern[str], name: object) -> bool:
     return isinstance(name, str) and bool(pattern.fullmatch(name))
 
 
@@ -83,9 +81,8 @@ def _check_separator(table: Table) -> Iterator[Misreading]:
         fields = len([field for field in str(table.names[0]).split(mark) if field])
         split = [line for line in lines if mark in line]
         if mark == " ":  # which also parts words
-            split = [
-                s for s in split if len(s.split()) == fields and _FRACTION.search(s)
-            ]
+            split = [line for line in split if len(line.split()) == fields]
+            split = [*filter(_FRACTION.search, split)]
         if fields > 1 and (mark in ";\t" or len(split) > len(lines) / 2):
             yield Misreading(
                 f"seems to hold several columns, with the separator {mark!r}",
@@ -106,8 +103,7 @@ def _check_saved_index(table: Table) -> Iterator[Misreading]:
 def _blanks(table: Table, column: int, rows: slice) -> NDArray[np.bool_]:
     """Tell which cells are empty, or hold only spaces."""
     cells = table.cells(column, rows)
-    is_text = table.may_hold_text(column)
-    return np.isin(cells.view(np.uint64), _BLANKS) if is_text else is_empty(cells)
+    return is_among(cells, _BLANKS) if table.may_hold_text(column) else is_empty(cells)
 
 
 def _check_empty_rows(table: Table, columns: list[int]) -> Iterator[Misreading]:

@@ -1,10 +1,12 @@
 """The opened arguments of a call, as rows that are read in chunks."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from itertools import count
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.jobs import Job
 from .._core.types import Floats, Indices
@@ -17,7 +19,7 @@ def _first_column(block: Block, job: Job) -> Floats:
     return block.values[:, 0]
 
 
-def _concatenate(parts: Sequence[Floats], job: Job) -> Floats:
+def concatenate(parts: Sequence[Floats], job: Job) -> Floats:
     return np.concatenate(parts)
 
 
@@ -30,6 +32,7 @@ def _chunks(columns: Tables, weights: AnyTable | None, sums: Any = None) -> Chun
     return Chunks(range(local[0].shape[0]), local, masses, width)
 
 
+@dataclass
 class Rows:
     """Rows in memory, on disk or on Dask. Their cells are checked as they are read.
 
@@ -37,27 +40,14 @@ class Rows:
     weight is positive. `strata` and `groups` are the codes of those arguments' labels.
     """
 
-    def __init__(
-        self,
-        samples: Tables,
-        balance: Tables,
-        sample_weight: Tables,
-        weights: Floats,
-        strata: Codes | None,
-        groups: Indices | None,
-    ) -> None:
-        self.strata, self.groups = strata, groups
-        self.n_rows = samples[0].shape[0]
-        self.weights = weights[weights > 0]
-        kinds = np.concatenate([table.kinds for table in samples])
-        self.categorical = kinds[weights > 0] == "categories"
-        self._sample_weight = sample_weight
-        self._tables = samples + balance
-        self._open()
-
-    def _open(self, sums: Floats | None = None) -> None:
-        columns = [table for table in self._tables if table.used]
-        self._chunks = _chunks(columns, next(iter(self._sample_weight), None), sums)
+    n_rows: int
+    weights: Floats
+    categorical: NDArray[np.bool_]
+    strata: Codes | None
+    groups: Indices | None
+    _tables: Tables  # the samples, then the columns of `balance`
+    _sample_weight: AnyTable | None
+    _sums: Floats | None = None  # the checksums of the last pass, on Dask
 
     def fold(
         self, start: Start[Result], merge: Merge[Result], job: Job, per_row: Arrays = ()
@@ -68,20 +58,24 @@ class Rows:
         and twice. `merge` gets two or more neighbours in order. Each block gets its
         rows of the arrays in `per_row`.
         """
-        return self._chunks.fold(start, merge, job, per_row)
+        columns = [table for table in self._tables if table.used]
+        chunks = _chunks(columns, self._sample_weight, self._sums)
+        result = chunks.fold(start, merge, job, per_row)
+        self._sums = chunks.sums
+        return result
 
     def keep_columns(self, needed: Collection[int]) -> None:
         """From now on, blocks have only these of the columns that they had."""
         needed, positions = set(needed), count()
         for table in self._tables:
             table.used = [column for column in table.used if next(positions) in needed]
-        sums: Any = self._chunks.sums
-        self._open(
-            None if sums is None else sums[:, [0, *(1 + j for j in sorted(needed))]]
-        )
+        if self._sums is not None:
+            self._sums = self._sums[:, [0, *(1 + j for j in sorted(needed))]]
 
     def sample_weights(self, job: Job) -> Floats:
         """Return the weights of all the rows. They may be a view of the caller's."""
-        if not self._sample_weight or not self.n_rows:
+        if not self._sample_weight:
             return np.ones(self.n_rows)
-        return _chunks(self._sample_weight, None).fold(_first_column, _concatenate, job)
+        return _chunks([self._sample_weight], None).fold(
+            _first_column, concatenate, job
+        )

@@ -96,9 +96,8 @@ class Table(AnyTable):
         if self.is_matrix:
             sources, groups = self.used, [self.used]
         else:
-            groups = [
-                [*same] for _, same in groupby(self.used, self.sources.__getitem__)
-            ]
+            runs = groupby(self.used, self.sources.__getitem__)
+            groups = [[*columns] for _, columns in runs]
             sources = [self.sources[group[0]] for group in groups]
         pieces = zip(self._found.take(slice(start, stop), sources), groups, strict=True)
         blocks = [self._check(piece, start, columns) for piece, columns in pieces]
@@ -115,11 +114,11 @@ class Table(AnyTable):
         table.shape = (stop - start, self.shape[1])
         return table
 
-    def spans(self, stop: int | None = None) -> Iterator[slice]:
-        """Yield the rows before `stop`, or all of them, in slices of bounded size."""
+    def spans(self, stop: int | None = None, step: int = SCAN_ROWS) -> Iterator[slice]:
+        """Yield the rows before `stop`, or all of them, `step` at a time."""
         stop = self.shape[0] if stop is None else stop
-        for start in range(0, stop, SCAN_ROWS):
-            yield slice(start, min(start + SCAN_ROWS, stop))
+        for start in range(0, stop, step):
+            yield slice(start, min(start + step, stop))
 
     def may_hold_text(self, column: int) -> bool:
         is_vector = self.cell_shapes[self.sources[column]]

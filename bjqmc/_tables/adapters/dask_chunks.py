@@ -81,9 +81,7 @@ def _checksums(block: Block, step: int) -> Floats:
     payloads = (cells.view(np.uint64) & np.uint64(2**32 - 1)) / 2.0**32
     cells = np.where(np.isnan(cells), payloads, cells.clip(-limit, limit))
     with np.errstate(under="ignore"):
-        return np.array(
-            [np.einsum("i,ij", factors, cells), np.square(cells).sum(axis=0)]
-        )
+        return np.array([np.einsum("i,ij", factors, cells), np.square(cells).sum(0)])
 
 
 class _Steps:
@@ -96,17 +94,14 @@ class _Steps:
 
     def start(self, span: range, per_row: Any, weights: Any, *columns: Any) -> Any:
         chunks = Chunks(span, columns, weights, self._width)
-        return chunks.fold(self._begin, self._join, Job(), per_row)
-
-    def merge(self, *parts: Any) -> Any:
-        return self._join(parts, Job()) if len(parts) > 1 else parts[0]
+        return chunks.fold(self._begin, lambda p, _: self.merge(*p), Job(), per_row)
 
     def _begin(self, block: Block, job: Job) -> tuple[Any, Floats]:
         return self._start(block, job), _checksums(block, self._step)
 
-    def _join(self, parts: Sequence[Any], job: Job) -> tuple[Any, Floats]:
+    def merge(self, *parts: Any) -> tuple[Any, Floats]:
         results, sums = zip(*parts, strict=True)
-        return self._merge(results, job), np.sum(sums, axis=0)
+        return self._merge(results, Job()), np.sum(sums, axis=0)
 
 
 class DaskChunks:
@@ -118,12 +113,9 @@ class DaskChunks:
     def __init__(
         self, columns: Tables, weights: AnyTable | None, width: int, sums: Floats | None
     ) -> None:
-        self.sums = sums
+        self.sums, self._width = sums, width
         lead: Any = next(t for t in [*columns, weights] if isinstance(t, LazyTable))
-        self._spans = [
-            range(*ends) for ends in pairwise(lead.edges) if ends[0] < ends[1]
-        ]
-        self._width = width
+        self._spans = [range(a, b) for a, b in pairwise(lead.edges) if a < b]
         self._readers = [_readers(table, self._spans) for table in [weights, *columns]]
 
     def fold(
@@ -143,7 +135,11 @@ class DaskChunks:
             lambda parts: join(steps, *parts),
             lambda function, items: [*map(function, items)],
         )
-        with self._bar() if job.shows_progress else nullcontext():
+        bar: Any = nullcontext()
+        if job.shows_progress:
+            bars = import_extra("tqdm.dask", "progress", "`progress=True`")
+            bar = bars.TqdmCallback(tqdm_class=progress_bar_class(), desc="bjqmc")
+        with bar:
             result: Result
             result, sums = root.compute()
         if self.sums is not None:
@@ -157,8 +153,3 @@ class DaskChunks:
                 )
         self.sums = sums
         return result
-
-    @staticmethod
-    def _bar() -> Any:
-        bars = import_extra("tqdm.dask", "progress", "`progress=True`")
-        return bars.TqdmCallback(tqdm_class=progress_bar_class(), desc="bjqmc")

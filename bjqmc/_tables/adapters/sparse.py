@@ -19,10 +19,9 @@ class Array(Adapter):
     def load(self, check_order: bool = False) -> Adapter:
         rows = sparse.csr_array(self.data, copy=True)
         rows.sum_duplicates()
-        is_binary = np.isin(rows.data, (0, 1)).all()
-        return Adapter(
-            (rows.astype(np.int8) if is_binary else rows).toarray(), self.name
-        )
+        if np.isin(rows.data, (0, 1)).all():
+            rows = rows.astype(np.int8)
+        return Adapter(rows.toarray(), self.name)
 
     def nonzeros(self) -> Any:
         if self.data.ndim != 2 or self.data.dtype.kind not in "biuf":

@@ -1,6 +1,5 @@
 """Ranks, which take a user's columns into the unit cube for the paper's method."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from ..._core.jobs import Job
 from ..._core.types import Floats, Indices
 from ..._tables.chunks import Block
-from ..._tables.rows import Rows
+from ..._tables.rows import Rows, concatenate
 from ..constants import RANKED_VALUES
 from .summary import Summary
 
@@ -42,10 +41,6 @@ def _take_some(block: Block, job: Job, columns: Indices, step: int) -> Floats:
     return block.values[-block.span.start % step :: step].take(columns, axis=1)
 
 
-def _stack(parts: Sequence[Floats], job: Job) -> Floats:
-    return np.concatenate(parts)
-
-
 def fit_ranks(rows: Rows, summary: Summary, job: Job) -> dict[int, Ranks]:
     """Return the ranks of each column that leaves [0, 1]. That takes one more pass."""
     low, high = summary.low, summary.high
@@ -53,7 +48,8 @@ def fit_ranks(rows: Rows, summary: Summary, job: Job) -> dict[int, Ranks]:
     if not len(columns):
         return {}
     step = -(-rows.n_rows * len(columns) // RANKED_VALUES)
-    sample = rows.fold(partial(_take_some, columns=columns, step=step), _stack, job)
+    take = partial(_take_some, columns=columns, step=step)
+    sample = rows.fold(take, concatenate, job)
     return {
         j: Ranks(values, low[j], high[j])
         for j, values in zip(columns.tolist(), sample.T, strict=True)
