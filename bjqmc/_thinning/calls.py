@@ -40,9 +40,8 @@ def _check_count(name: str, count: int, n_rows: int, remedy: str = "") -> None:
 
 def _halver(rows: Rows, method: Method, size: int, key: int, job: Job) -> Halver:
     """Return a halver that holds all the rows, for sets of `size`."""
-    point_map = fit_point_map(
-        rows, summarise_rows(rows, key, job), method, size, key, job
-    )
+    summary = summarise_rows(rows, key, job)
+    point_map = fit_point_map(rows, summary, method, size, key, job)
     return Halver(point_map.rule, map_rows(rows, point_map, job), job)
 
 
@@ -180,9 +179,8 @@ def thin(
         summary = summarise_rows(rows, key, job)
         point_map = fit_point_map(rows, summary, method, min(n, rows.n_rows), key, job)
         classes, labels = strata or (None, None)
-        return Reducer(summary, point_map, n, labels, key).thin(
-            rows, chances, classes, job
-        )
+        reducer = Reducer(summary, point_map, n, labels, key)
+        return reducer.thin(rows, chances, classes, job)
 
 
 def partition(

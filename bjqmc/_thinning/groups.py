@@ -31,7 +31,7 @@ from .exchanges.constants import CALL_LABELS, LOTTERY_ROWS, MAX_COUNTS, PATIENCE
 from .exchanges.exchange import Exchange, Lottery, inner_products
 from .exchanges.lottery import cool
 from .exchanges.short_calls import even_out, short_calls
-from .exchanges.stratified import Strata, single_labels
+from .exchanges.stratified import Strata, single_labels, sort_fairly
 from .sets import bisections, find_tiers
 
 Flags = NDArray[np.bool_]
@@ -125,6 +125,8 @@ def _find_gaps(items: _Items, sets: Indices, needed: Flags) -> Flags:
 
 
 def _warn_of_gaps(gaps: Flags, items: _Items, strata: Strata) -> None:
+    if not gaps.any():
+        return
     label = int(gaps.sum(axis=0).argmax())
     has_label = _label_table(strata)[:, [label - 1]].toarray().ravel()
     row = has_label[strata.classes].argmax()
@@ -178,12 +180,11 @@ def _anneal(
     # Each set starts about sqrt(features * items) steps away from the whole.
     steps = 24 * isqrt(constants.GROUP_FEATURES * count * n_sets)
     steps = min(steps, 8 * count**2, 2**15 + min(2 * count, 2**8 * n_sets))
+    steps = int(steps * error_share) // constants.ROUNDS + 1
     for done in range(constants.ROUNDS):
         warmth = max(0.0, 1 - done / constants.WARM_ROUNDS)
         allowance = constants.HEAT * warmth * warmth * exchange.cost() / n_sets
-        _descend(
-            exchange, int(steps * error_share) // constants.ROUNDS + 1, allowance, job
-        )
+        _descend(exchange, steps, allowance, job)
         job.advance(1)
 
 
@@ -204,10 +205,8 @@ def _split_evenly(
     if len(sizes) > n_sets > 1:
         filled = np.bincount(sets, sizes).astype(np.int64)
         smallest = max(1, int(filled.min() - (sizes[0] - np.ptp(filled)) // 2))
-        limits = smallest, smallest + sizes[0]
-        exchange = Exchange(
-            *items, sets, n_sets, *limits, derive_key(key, 1), None, needed
-        )
+        problem = *items, sets, n_sets, smallest, smallest + sizes[0]
+        exchange = Exchange(*problem, derive_key(key, 1), None, needed)
         if _are_few(sizes):
             similarity = inner_products(np.ascontiguousarray(items.features.T, float))
             squares = items.table[items.kinds].power(2).sum(axis=0)
@@ -234,13 +233,9 @@ def _choose(items: _Items, chance: float, digits: int, key: int, job: Job) -> Fl
     round_pivotal(expected, np.array([0, count + 1], np.int64), derive_key(key, digits))
     units = np.rint(expected[:-1]).astype(np.int64)
     for digit in range(digits):
-        odd, error_share = (
-            np.flatnonzero(units >> digit & 1),
-            2.0 ** (digit + 1 - digits),
-        )
-        sides = _split_evenly(
-            items.take(odd), 2, derive_key(key, digit), error_share, job
-        )
+        odd = np.flatnonzero(units >> digit & 1)
+        part, error_share = items.take(odd), 2.0 ** (digit + 1 - digits)
+        sides = _split_evenly(part, 2, derive_key(key, digit), error_share, job)
         units[odd] += (2 * sides - 1) << digit
     return np.asarray(units, bool)
 
@@ -314,8 +309,7 @@ def _mend_sizes(
         exchange.descend(n_sets + 1, 2, False, np.inf)  # leave this local minimum
         weights[0] = min(2 * weights[0], constants.MAX_SIZE_WEIGHT)
     # Sets of one size get the same chances, whatever the mending did.
-    order = random_order(n_sets, derive_key(key, 0)).astype(np.int64)
-    return order[np.argsort(-wanted[order], kind="stable")][best]
+    return sort_fairly(-wanted, derive_key(key, 0))[best]
 
 
 def split_groups(
@@ -331,8 +325,7 @@ def split_groups(
     If sizes are `wanted`, in falling order, the sets come as near to those as they can.
     """
     sizes, job = np.bincount(groups), halver.job
-    order = random_order(len(sizes), derive_key(key, 0))
-    order = order[np.argsort(-sizes[order], kind="stable")]
+    order = sort_fairly(-sizes, derive_key(key, 0))
     groups, sizes = np.argsort(order, kind="stable")[groups], sizes[order]
     items = _Items(
         *_count_labels(groups, sizes, strata),
@@ -351,11 +344,7 @@ def split_groups(
         sets = _split_unevenly(items, wanted, digits, derive_key(key, 1), job)
         slack = int(np.gcd.reduce(sizes))  # no move can do better
         sets = _mend_sizes(items, sets, wanted, slack, needed, derive_key(key, 2), job)
-    if (
-        strata
-        and needed is not None
-        and (gaps := _find_gaps(items, sets, needed)).any()
-    ):
-        _warn_of_gaps(gaps, items, strata)
+    if strata and needed is not None:
+        _warn_of_gaps(_find_gaps(items, sets, needed), items, strata)
     sets = sets[groups]
     return np.split(np.argsort(sets, kind="stable"), np.cumsum(np.bincount(sets))[:-1])

@@ -13,6 +13,10 @@ from .._halving.halver import Halver, Sets
 from .constants import CAREFUL_ROWS, FIRST_PART, MIN_ERROR_SHARE
 
 
+def _error_share(size: int) -> float:
+    return max(min(1, CAREFUL_ROWS / size), MIN_ERROR_SHARE)
+
+
 def order_rows(halver: Halver, n: int, key: int) -> Indices:
     """Return the first `n` rows of an order that does not depend on `n`."""
     rows = np.arange(len(halver.points), dtype=np.int64)
@@ -26,13 +30,9 @@ def order_rows(halver: Halver, n: int, key: int) -> Indices:
     halver.job.expect(sum(ends[:-1]) + work)
 
     for start, stop in parts[:-1]:
-        sets = Sets(
-            rows, np.array([0, start, stop], np.int64), derive_key(key, 0, stop)
-        )
-        error_share = min(1, CAREFUL_ROWS / start)
-        halver.split(
-            sets, np.array([0, 2], np.int64), max(error_share, MIN_ERROR_SHARE)
-        )
+        edges = np.array([0, start, stop], np.int64)
+        sets = Sets(rows, edges, derive_key(key, 0, stop))
+        halver.split(sets, np.array([0, 2], np.int64), _error_share(start))
         halver.job.advance(stop)
 
     for start, stop in wanted:
@@ -41,8 +41,6 @@ def order_rows(halver: Halver, n: int, key: int) -> Indices:
         sets = Sets(rows[start:stop], places, derive_key(key, 1, stop))
         cuts = np.array([0, count], np.int64)
         while len(cuts) <= count:
-            cuts = halver.split(
-                sets, cuts, max(min(1, CAREFUL_ROWS / stop), MIN_ERROR_SHARE)
-            )
+            cuts = halver.split(sets, cuts, _error_share(stop))
             halver.job.advance(count)
     return rows[:n].copy()

@@ -23,6 +23,15 @@ class Quotas(NamedTuple):
     classes: Indices
     amounts: Floats
 
+    def caps(self, classes: Indices, expected: Floats) -> Floats:
+        """Return the power of two that each count may rise to, or 0 if it has none."""
+        places = np.searchsorted(self.classes, classes)
+        totals = np.bincount(places, expected).take(places)
+        with np.errstate(under="ignore"):
+            most = expected / np.where(totals > 0, totals, 1) * self.amounts[places]
+        caps = np.ldexp(0.5, np.frexp(most)[1])
+        return np.where((expected < caps) & (caps <= most), caps, 0)
+
 
 NO_QUOTAS = Quotas(np.empty(0, np.int64), np.empty(0))
 
@@ -44,16 +53,6 @@ def pool_quotas(parts: Sequence[Quotas]) -> Quotas:
     listed = np.concatenate([part.classes for part in parts])
     classes, places = np.unique(listed, return_inverse=True)
     return Quotas(classes, np.bincount(places, amounts).astype(np.float64))
-
-
-def find_caps(quotas: Quotas, classes: Indices, expected: Floats) -> Floats:
-    """Return the power of two that each count may rise to, or 0 if there is none."""
-    places = np.searchsorted(quotas.classes, classes)
-    totals = np.bincount(places, expected).take(places)
-    with np.errstate(under="ignore"):
-        most = expected / np.where(totals > 0, totals, 1) * quotas.amounts.take(places)
-    caps = np.ldexp(0.5, np.frexp(most)[1])
-    return np.where((expected < caps) & (caps <= most), caps, 0)
 
 
 def round_to_caps(

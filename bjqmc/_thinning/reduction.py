@@ -24,14 +24,8 @@ from .exchanges.lottery import choose_halver
 from .exchanges.stratified import Labels, Strata
 from .points.coding import CodedPointMap
 from .points.summary import Summary
-from .quotas import (
-    NO_QUOTAS,
-    Quotas,
-    find_caps,
-    find_quotas,
-    pool_quotas,
-    round_to_caps,
-)
+from .quotas import NO_QUOTAS, Quotas, find_quotas, pool_quotas, round_to_caps
+from .signing.wide import WideRule
 
 
 def capped_chances(weights: Floats, n: int) -> Floats:
@@ -106,10 +100,9 @@ class Reducer:
         # classes hold back more, it leaves as many as a merge has memory for.
         rows = 4 * chunks.CHUNK_VALUES // point_map.width
         self._most = max(constants.MIN_UNDECIDED, rows // chunks.FAN_IN)
-        self._keep = max(
-            constants.MIN_UNDECIDED, min(self._most, chunks.CHUNK_ROWS // chunks.FAN_IN)
-        )
-        if point_map.is_wide:
+        usual = max(constants.MIN_UNDECIDED, chunks.CHUNK_ROWS // chunks.FAN_IN)
+        self._keep = min(self._most, usual)
+        if isinstance(point_map.rule, WideRule):
             # A chunk has too few rows to balance so many columns, so the last two
             # halvings wait for the merge.
             rows = constants.WIDE_KEPT * chunks.CHUNK_VALUES // point_map.width
@@ -119,9 +112,12 @@ class Reducer:
         self, samples: Rows, chances: Floats | None, classes: Indices | None, job: Job
     ) -> Indices:
         """Return the chosen rows in order. `chances` stand in for the weights."""
-        quotas = None
-        if classes is not None and not self._labels:
-            quotas = self._find_quotas(samples, chances, classes, job)
+        quotas = None  # unless the classes are too many to keep rows of each
+        if classes is not None and not self._labels and classes.max() >= self._most:
+            expected = chances
+            if expected is None:
+                expected = self._expected(samples.sample_weights(job))
+            quotas = find_quotas(expected, classes)
         per_row = [np.empty(0) if a is None else a for a in (chances, classes, quotas)]
         survivors = samples.fold(self._start, self._merge, job, per_row)
         _, chosen, counts, *_ = self._reduce(survivors, 0, job)
@@ -134,29 +130,12 @@ class Reducer:
         with np.errstate(under="ignore"):
             return weights / self._heaviest * self._n / self._relative_weight
 
-    def _find_quotas(
-        self, samples: Rows, chances: Floats | None, classes: Indices, job: Job
-    ) -> Floats | None:
-        """Return each row's quota, if the classes are too many to keep rows of each."""
-        if classes.max() < self._most:
-            return None
-        expected = (
-            self._expected(samples.sample_weights(job)) if chances is None else chances
-        )
-        return find_quotas(expected, classes)
-
     def _start(self, block: Block, job: Job) -> Survivors:
         span, values, weights, (expected, classes, quotas) = block
         expected = expected if len(expected) else self._expected(weights)
         rows = np.arange(span.start, span.stop, dtype=np.int64)
-        points = self._point_map(values)
-        undecided = (
-            rows,
-            points,
-            expected,
-            classes,
-            pool_quotas([Quotas(classes, quotas)]),
-        )
+        pooled = pool_quotas([Quotas(classes, quotas)])
+        undecided = rows, self._point_map(values), expected, classes, pooled
         survivors = self._shrink(Survivors(span, rows[:0], rows[:0], *undecided), job)
         job.advance(len(span))
         return survivors
@@ -165,9 +144,8 @@ class Reducer:
         span = range(parts[0].span.start, parts[-1].span.stop)
         _, *fields, all_quotas = zip(*parts, strict=True)
         quotas = pool_quotas(all_quotas) if len(span) < self._n_rows else NO_QUOTAS
-        return self._shrink(
-            Survivors._make([span, *map(np.concatenate, fields), quotas]), job
-        )
+        merged = Survivors._make([span, *map(np.concatenate, fields), quotas])
+        return self._shrink(merged, job)
 
     def _shrink(self, survivors: Survivors, job: Job) -> Survivors:
         """Decide most of the rows, unless the last rounding comes next."""
@@ -187,16 +165,13 @@ class Reducer:
             halver = choose_halver(plain, strata)
             key = derive_key(self._key, 2, span.start, span.stop, keep)
             slices = RowSlices(order, np.array([0, len(expected)], np.int64), key)
-            halver.pair(
-                replace(slices.child(0), error_share=min(1.0, float(expected.mean())))
-            )
+            error_share = min(1.0, float(expected.mean()))
+            halver.pair(replace(slices.child(0), error_share=error_share))
             expected = expected.take(order)
             halver.round(slices.child(1), expected, self._digits, keep)
             if keep and len(quotas.amounts):
-                caps = find_caps(quotas, classes.take(order), expected)
-                round_to_caps(
-                    plain, slices.child(2), expected, caps, self._digits, self._most
-                )
+                caps, last = quotas.caps(classes.take(order), expected), slices.child(2)
+                round_to_caps(plain, last, expected, caps, self._digits, self._most)
         alive = np.flatnonzero(expected > 0)
         order, (expected, whole) = order[alive], np.modf(expected[alive])
         taken, left = np.flatnonzero(whole), order[expected > 0]

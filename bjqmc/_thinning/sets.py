@@ -10,13 +10,13 @@ from itertools import pairwise
 import numpy as np
 
 from .._core.jobs import Job
-from .._core.rng import derive_key, random_order
+from .._core.rng import derive_key
 from .._core.types import Indices
 from .._halving.halver import Halver, Sets
 from .exchanges.constants import CALL_STEPS, MAX_COUNTS
 from .exchanges.exchange import TableRounder
 from .exchanges.lottery import LotteryHalver
-from .exchanges.stratified import StratifiedHalver
+from .exchanges.stratified import StratifiedHalver, sort_fairly
 
 
 def find_tiers(sizes: Indices) -> Indices:
@@ -55,8 +55,7 @@ def split_rows(halver: Halver, sizes: Indices, key: int) -> list[Indices]:
         elif isinstance(halver, StratifiedHalver) and count > 2:
             _even_labels_again(halver, rows, count, derive_key(key, first))
     # Consecutive sets cancel each other's errors. `error_bar` needs a random few.
-    order = random_order(len(sizes), derive_key(key, len(sizes)))
-    order = order[np.argsort(-sizes[order], kind="stable")]
+    order = sort_fairly(-sizes, derive_key(key, len(sizes)))
     return [np.sort(sets.rows[edges[i] : edges[i + 1]]) for i in order.tolist()]
 
 
@@ -81,9 +80,7 @@ class ClassCounts:
             job.check()
         self._sums = np.pad(counts + (rests > 0), [(0, 0), (1, 0)]).cumsum(axis=1)
 
-        order = random_order(len(kinds), derive_key(key, 1))
-        order = order[np.argsort(kinds[order], kind="stable")]
-        turns = np.argsort(order) % alike[kinds]
+        turns = np.argsort(sort_fairly(kinds, derive_key(key, 1))) % alike[kinds]
         self._kinds, self._turns = kinds[classes], turns[classes]
         self._alike = alike[self._kinds]
 
@@ -109,10 +106,8 @@ def _split_tiers(halver: Halver, sets: Sets, tiers: Indices) -> None:
         start, cut, end = tiers[[first, middle, stop]].tolist()
         if counts is not None and chances is not None:
             rows = sets.rows[sets.edges[start] : sets.edges[end]]
-            before, until, after = (
-                counts.before(rows, t) for t in (first, middle, stop)
-            )
-            chances[rows] = (until - before) / (after - before)
+            low, mid, high = (counts.before(rows, t) for t in (first, middle, stop))
+            chances[rows] = (mid - low) / (high - low)
         error_share = 1 / min(cut - start, end - cut)
         ends = tiers[[first, stop]]
         halver.split(sets, ends, error_share, tiers[[middle]], chances=chances)

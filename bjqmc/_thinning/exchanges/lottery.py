@@ -13,7 +13,7 @@ from math import sqrt
 import numpy as np
 
 from ..._core.jobs import Job
-from ..._core.rng import derive_key, random_order
+from ..._core.rng import derive_key
 from ..._core.types import Floats, Indices, Points, Signs
 from ..._halving.halver import Halver
 from ..._halving.paper.dyadic import PaperRule
@@ -21,7 +21,7 @@ from ..._halving.rule import HalvingRule
 from ..._halving.slices import RowSlices
 from . import constants
 from .exchange import Lottery, inner_products
-from .stratified import Strata, StratifiedHalver, list_members
+from .stratified import Strata, StratifiedHalver, list_members, sort_fairly
 
 
 def _cap(features: Floats) -> Floats:
@@ -63,10 +63,8 @@ def cool(
     # Strata can leave an item no partner at any temperature. Those do not count.
     movable = (lottery.sweep(np.inf) + lottery.sweep(np.inf)) / 2
     wanted = min(moves, constants.MOBILITY * movable)
-    sweeps = max(
-        constants.MIN_LOTTERY_SWEEPS, int(constants.LOTTERY_SWEEPS * error_share)
-    )
-    for _ in range(sweeps if movable else 0):
+    sweeps = max(constants.MIN_LOTTERY_SWEEPS, constants.LOTTERY_SWEEPS * error_share)
+    for _ in range(int(sweeps) if movable else 0):
         job.check()
         moved = min(movable, lottery.sweep(temperature))
         temperature *= 1 + (wanted - moved) / movable
@@ -85,8 +83,7 @@ class LotteryHalver(StratifiedHalver):
 
         Each class's counts in the sets differ by one at most.
         """
-        order = random_order(len(rows), derive_key(key, 0)).astype(np.int64)
-        order = order[np.argsort(self.sure_classes[rows[order]], kind="stable")]
+        order = sort_fairly(self.sure_classes[rows], derive_key(key, 0))
         rows, sets = rows[order], np.arange(len(rows), dtype=np.int64) % n_sets
         exchange = self._start_exchange(rows, sets, derive_key(key, 1), error_share)
         similarity = self.similarity.take(rows, 0).take(rows, 1)

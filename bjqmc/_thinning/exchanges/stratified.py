@@ -41,6 +41,12 @@ def single_labels(classes: Indices) -> Labels:
     return Labels(eye_array(count, dtype=np.int64, format="csr"), np.ones(count))
 
 
+def sort_fairly(values: Indices, key: int) -> Indices:
+    """Return the order that sorts `values`, with ties in random order."""
+    order = random_order(len(values), key).astype(np.int64)
+    return order[np.argsort(values[order], kind="stable")]
+
+
 def list_members(sets: Indices, key: int) -> Indices:
     """Return a matrix with the members of each of these sets, which are of one size.
 
@@ -79,10 +85,9 @@ class StratifiedHalver(Halver):
 
     def pair(self, slices: RowSlices) -> None:
         classes = self.classes.take(slices.rows)
-        offsets = (classes.max() + 1) * np.arange(
-            len(slices.bounds) - 1, dtype=np.int64
-        )
-        places = classes + np.repeat(offsets, np.diff(slices.bounds))
+        sizes = np.diff(slices.bounds)
+        offsets = (classes.max() + 1) * np.arange(len(sizes), dtype=np.int64)
+        places = classes + np.repeat(offsets, sizes)
         slices.rows[:] = slices.rows[np.argsort(places, kind="stable")]
         super().pair(self._by_class(slices))
 
@@ -122,9 +127,8 @@ class StratifiedHalver(Halver):
             order, bounds = np.insert(order, places, spare), slices.bounds
         if not len(order):
             return order, np.empty(0, np.int8)
-        signs = self.sign(
-            replace(slices.child(2), rows=slices.rows[order], bounds=bounds)
-        )
+        paired = replace(slices.child(2), rows=slices.rows[order], bounds=bounds)
+        signs = self.sign(paired)
         if is_last and self.labels:
             for run in np.flatnonzero(np.diff(spare_bounds)).tolist():
                 start, stop = bounds[run : run + 2]
@@ -132,10 +136,8 @@ class StratifiedHalver(Halver):
                 sides = np.empty(stop - start, np.int64)
                 sides[pairs[::2] - start] = halves < 0
                 sides[pairs[1::2] - start] = halves > 0
-                key = derive_key(slices.key, 3, run)
-                sets = self.even_labels(
-                    slices.rows[start:stop], sides, key, slices.error_share
-                )
+                rows, key = slices.rows[start:stop], derive_key(slices.key, 3, run)
+                sets = self.even_labels(rows, sides, key, slices.error_share)
                 pairs[:], halves[:] = start + sets.T.ravel(), 1
         return order, signs
 

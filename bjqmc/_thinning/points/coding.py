@@ -16,16 +16,16 @@ from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..._core.jobs import Job
 from ..._core.types import Floats, Indices, Method, Points
 from ..._tables.cells import is_empty
 from ..._tables.hashing import translate
+from ..._tables.rows import Rows
 from .. import constants
-from ..signing.wide import WideRule
 from .components import is_wide
-from .point_map import PointMap
-from .ranks import Ranks
+from .point_map import fit_points
+from .ranks import Ranks, fit_ranks
 from .summary import Summary
 
 _NONE = np.empty(0)
@@ -118,14 +118,10 @@ def _amplitudes(found: dict[int, _Levels], weights: Floats) -> dict[int, Floats]
 
 
 def _plan(
-    summary: Summary,
-    weights: Floats,
-    categorical: NDArray[np.bool_],
-    size: int,
-    wide: bool,
+    rows: Rows, summary: Summary, size: int, wide: bool
 ) -> tuple[list[_Column], list[_Column], list[Floats]]:
     """Return the columns with weights, those with codes, and the codes' amplitudes."""
-    d = len(weights)
+    weights, categorical, d = rows.weights, rows.categorical, len(rows.weights)
     sample = summary.reservoir[:, :d]
     few = constants.FEW_VALUES
     n_values = _count_values(sample[: 2 * few].T)  # enough rows for most columns
@@ -164,34 +160,27 @@ def _plan(
 
 
 class CodedPointMap:
-    """A `PointMap` of summarised cells.
+    """Turns rows of cells into the points that its `rule` balances, for sets of `n`.
 
-    `weights` and `categorical` describe the first columns. The others are to be
-    balanced closely. Of them all, only those in `needed` are used. The paper's
-    method replaces some by their `ranks`.
+    The first columns of `rows` have weights. The others are to be balanced closely. Of
+    them all, only those in `needed` are used. The paper's method ranks some, which
+    takes a pass over the rows.
     """
 
     def __init__(
-        self,
-        summary: Summary,
-        weights: Floats,
-        categorical: NDArray[np.bool_],
-        method: Method,
-        size: int,
-        key: int,
-        ranks: dict[int, Ranks],
+        self, rows: Rows, summary: Summary, method: Method, n: int, key: int, job: Job
     ) -> None:
+        weights = rows.weights
         is_constant = (summary.low == summary.high)[: len(weights)]
         wide = is_wide(weights[~is_constant])
         if method == "paper":  # which takes only numbers
+            ranks = fit_ranks(rows, summary, job)
             axes = [_Column(j, w, ranks=ranks.get(j)) for j, w in enumerate(weights)]
             codes: list[_Column] = []
             amplitudes: list[Floats] = []
         else:
             with np.errstate(under="ignore"):
-                axes, codes, amplitudes = _plan(
-                    summary, weights, categorical, size, wide
-                )
+                axes, codes, amplitudes = _plan(rows, summary, n, wide)
         balance = map(_Column, range(len(weights), len(summary.low)))
         self._numbers, self._codes = [*axes, *balance], codes
         self.needed = sorted({column.source for column in self._numbers + codes})
@@ -210,17 +199,11 @@ class CodedPointMap:
         reservoir = summary.reservoir
         if len(self.needed) < reservoir.shape[1]:
             reservoir = reservoir.take(self.needed, axis=1)
-        coded = summary._replace(
-            low=low,
-            high=high,
-            reservoir=self._as_numbers(reservoir),
-            tallies={},
-            moments=moments,
-        )
+        numbers = self._as_numbers(reservoir)
+        coded = summary._replace(low=low, high=high, reservoir=numbers, moments=moments)
         weights = np.array([axis.weight for axis in axes], np.float64)
-        self._point_map = PointMap(coded, weights, method, size, key, amplitudes, wide)
-        self.rule = self._point_map.rule
-        self.is_wide = isinstance(self.rule, WideRule)
+        fitted = fit_points(coded, weights, method, n, key, amplitudes, wide)
+        self.rule, self._to_points = fitted
         self.width = self(reservoir[:1]).shape[1]
 
     def _make(self, columns: list[_Column], values: Floats) -> Floats:
@@ -242,4 +225,4 @@ class CodedPointMap:
     def __call__(self, values: Floats) -> Points:
         """Return the points of rows that have the `needed` columns."""
         codes = self._make(self._codes, values)
-        return self._point_map(self._as_numbers(values), codes)
+        return self._to_points(self._as_numbers(values), codes)

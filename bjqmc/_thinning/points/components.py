@@ -106,9 +106,7 @@ class Components:
     def rule(self, n_balance: int, levels: Sequence[Floats]) -> WideRule:
         """Return the rule, for which the first `n_balance` columns matter most."""
         moments = np.empty((2, 1 + len(self._weights)))
-        moments[:, 0] = np.sqrt(
-            np.multiply(self._spread, constants.WIDE_RADIUS_WEIGHTS)
-        )
+        moments[:, 0] = np.sqrt(self._spread * np.array(constants.WIDE_RADIUS_WEIGHTS))
         moments[0, 1:] = sqrt(constants.WIDE_MEAN_WEIGHT) * self._weights
         moments[1, 1:] = sqrt(constants.WIDE_SQUARE_WEIGHT) * self._weights
         moments[1] /= np.sqrt(np.maximum(self._kurtosis - 1, 2))  # a square's variance

@@ -1,6 +1,5 @@
 """Two passes over a user's rows: one summarises them, the next makes their points."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,21 +9,12 @@ from ..._core.types import Method, Points
 from ..._tables.chunks import Block
 from ..._tables.rows import Rows
 from .coding import CodedPointMap
-from .ranks import fit_ranks
-from .summary import Summary, merge_summaries, summarise_chunk
-
-
-def _summarise(block: Block, job: Job, key: int) -> Summary:
-    return summarise_chunk(block.values, block.weights, block.span.start, key)
-
-
-def _merge_summaries(summaries: Sequence[Summary], job: Job) -> Summary:
-    return merge_summaries(summaries)
+from .summary import Summary, merge_summaries, summarise_block
 
 
 def summarise_rows(rows: Rows, key: int, job: Job) -> Summary:
     """Check and summarise all the rows."""
-    summary = rows.fold(partial(_summarise, key=key), _merge_summaries, job)
+    summary = rows.fold(partial(summarise_block, key=key), merge_summaries, job)
     if not summary.heaviest:
         raise ValueError("`sample_weight` must have a positive entry.")
     return summary
@@ -37,10 +27,7 @@ def fit_point_map(
 
     From now on, blocks leave out the columns that it ignores, as an identifier.
     """
-    ranks = fit_ranks(rows, summary, job) if method == "paper" else {}
-    point_map = CodedPointMap(
-        summary, rows.weights, rows.categorical, method, size, key, ranks
-    )
+    point_map = CodedPointMap(rows, summary, method, size, key, job)
     rows.keep_columns(point_map.needed)
     return point_map
 

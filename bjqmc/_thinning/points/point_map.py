@@ -4,7 +4,8 @@ A column enters three times. Its *place* decides which rows are neighbours, its 
 *score* gives means and squares, and its *rank* gives the shares above thresholds.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -97,74 +98,63 @@ def _tuned_rule(
     return NearbyRule(weights, features, is_small)
 
 
-class PointMap:
-    """Turns rows into the points that its `rule` balances, for sets of `size`.
+def _rescale(scales: NDArray[np.void], values: Floats, codes: Floats) -> Points:
+    """Return the places, the ranks, the scores, the radius and the codes.
+
+    Early halvings read only the last three, which so share their cache lines.
+    """
+    width = padded_width(3 * len(scales) + 1 + len(codes))
+    points = np.empty((len(values), width), np.float32)
+    limits = constants.EDGE, constants.BLEND, constants.SCORE_LIMIT
+    rescale(values, scales, *limits, codes, points)
+    return points
+
+
+def _in_cube(
+    axes: Indices, scales: NDArray[np.void], values: Floats, codes: Floats
+) -> Points:
+    """Return the paper's points: the `axes` in [-1, 1], then the columns to balance."""
+    cube = (2 * values[:, axes] - 1).astype(np.float32)
+    # The walk is scaled by its longest vector, so it gets the clipped places.
+    places = _rescale(scales, values, codes)[:, : len(scales)]
+    return np.ascontiguousarray(np.hstack([cube, places]))
+
+
+def fit_points(
+    summary: Summary,
+    weights: Floats,
+    method: Method,
+    size: int,
+    key: int,
+    levels: Sequence[Floats],
+    wide: bool,
+) -> tuple[HalvingRule, Callable[[Floats, Floats], Points]]:
+    """Return a rule for sets of `size`, and the map from rows and codes to its points.
 
     A row holds the columns that have `weights`, then those of `balance`. It also has a
     whole code for each entry of `levels`. That entry has the amplitudes of the codes'
     indicators, where 1 is as heavy as the standard score of a column of weight 1.
     A `wide` table's points are those of `Components`.
     """
-
-    rule: HalvingRule
-    _components: Components | None = None
-
-    def __init__(
-        self,
-        summary: Summary,
-        weights: Floats,
-        method: Method,
-        size: int,
-        key: int,
-        levels: Sequence[Floats],
-        wide: bool,
-    ) -> None:
-        d = len(weights)
-        varying = summary.low < summary.high
-        balance = d + np.flatnonzero(varying[d:])
-        axes = by_importance(weights)[: np.count_nonzero(weights)]
-        if method == "paper":
-            self._axes = axes
-            self._scales = _fit_scales(summary, balance)
-            seed = derive_key(key, 1)
-            self.rule = PaperRule(weights[axes], size, seed, len(balance))
-            return
-        axes = axes[varying[axes]]
-        heaviest = weights[axes].max(initial=0) or 1.0
-        ranked = np.maximum(weights[axes] / heaviest, constants.LIGHTEST)
-        ranked = np.concatenate([np.ones(len(balance)), ranked])
-        wide = wide and len(ranked) > constants.WIDE  # identifiers give no column
-        summary = shorten_reservoir(summary) if wide else summary
-        self._scales = scales = _fit_scales(summary, np.concatenate([balance, axes]))
-        scales["share"] = np.square(ranked) * axis_share(ranked)
-        levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
-        if wide:
-            self._components = Components(scales, summary, derive_key(key, 1))
-            self.rule = self._components.rule(len(balance), levels)
-        else:
-            kurtosis = scales["kurtosis"]
-            most = min(constants.SMALL_SET, constants.SMALL_SET_SHARE * summary.n_rows)
-            is_small = size <= most
-            self.rule = _tuned_rule(ranked, len(balance), levels, kurtosis, is_small)
-
-    def _rescale(self, values: Floats, codes: Floats) -> Points:
-        """Return the places, the ranks, the scores, the radius and the codes.
-
-        Early halvings read only the last three, which so share their cache lines.
-        """
-        width = padded_width(3 * len(self._scales) + 1 + len(codes))
-        points = np.empty((len(values), width), np.float32)
-        limits = constants.EDGE, constants.BLEND, constants.SCORE_LIMIT
-        rescale(values, self._scales, *limits, codes, points)
-        return points
-
-    def __call__(self, values: Floats, codes: Floats) -> Points:
-        """Return the points of the rows of `values`, and the columns of `codes`."""
-        if self._components:
-            return self._components(values, codes)
-        points = self._rescale(values, codes)
-        if not isinstance(self.rule, PaperRule):
-            return points
-        # The walk is scaled by its longest vector, so it gets the clipped places.
-        cube = (2 * values[:, self._axes] - 1).astype(np.float32)
-        return np.ascontiguousarray(np.hstack([cube, points[:, : len(self._scales)]]))
+    d, key = len(weights), derive_key(key, 1)
+    varying = summary.low < summary.high
+    balance = d + np.flatnonzero(varying[d:])
+    axes = by_importance(weights)[: np.count_nonzero(weights)]
+    if method == "paper":
+        paper = PaperRule(weights[axes], size, key, len(balance))
+        return paper, partial(_in_cube, axes, _fit_scales(summary, balance))
+    axes = axes[varying[axes]]
+    heaviest = weights[axes].max(initial=0) or 1.0
+    ranked = np.maximum(weights[axes] / heaviest, constants.LIGHTEST)
+    ranked = np.concatenate([np.ones(len(balance)), ranked])
+    wide = wide and len(ranked) > constants.WIDE  # identifiers give no column
+    summary = shorten_reservoir(summary) if wide else summary
+    scales = _fit_scales(summary, np.concatenate([balance, axes]))
+    scales["share"] = np.square(ranked) * axis_share(ranked)
+    levels = [np.minimum(amplitude / heaviest, 100) for amplitude in levels]
+    if wide:
+        components = Components(scales, summary, key)
+        return components.rule(len(balance), levels), components
+    most = min(constants.SMALL_SET, constants.SMALL_SET_SHARE * summary.n_rows)
+    rule = _tuned_rule(ranked, len(balance), levels, scales["kurtosis"], size <= most)
+    return rule, partial(_rescale, scales)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._core.jobs import Job
 from ..._core.rng import Stream, derive_key, random_order
 from ..._core.types import Floats, Indices
 from ..._tables import chunks
@@ -51,9 +52,8 @@ def _earliest(arrivals: Floats, width: int) -> Indices:
 
 def _tally(cells: Floats, counts: Floats | None, weights: Floats | None) -> Tally:
     """Sum the counts and weights of equal cells. None stands for ones."""
-    codes, distinct = factorize(
-        cells, min(len(cells), chunks.FAN_IN * constants.TALLIED)
-    )
+    most = min(len(cells), chunks.FAN_IN * constants.TALLIED)
+    codes, distinct = factorize(cells, most)
     totals = np.bincount(codes, counts)[: len(distinct)].astype(np.float64)
     sums = totals if weights is None else np.bincount(codes, weights)[: len(distinct)]
     kept = np.argsort(-sums, kind="stable")[: constants.TALLIED]
@@ -83,11 +83,10 @@ def _merge_moments(
     return merged
 
 
-def summarise_chunk(
-    values: Floats, weights: Floats, first_row: int, key: int
-) -> Summary:
+def summarise_block(block: chunks.Block, job: Job, key: int) -> Summary:
+    span, values, weights, _ = block
     heaviest = float(weights.max())
-    rows, key = np.flatnonzero(weights > 0), derive_key(key, 0, first_row)
+    rows, key = np.flatnonzero(weights > 0), derive_key(key, 0, span.start)
     times = random_order(len(rows), derive_key(key, 0)) + Stream(key).uniform()
     with np.errstate(over="ignore", under="ignore"):
         arrivals = times / len(rows) / weights.take(rows)
@@ -122,37 +121,32 @@ def summarise_chunk(
     )
 
 
-def merge_summaries(summaries: Sequence[Summary]) -> Summary:
-    heaviest = max(summary.heaviest for summary in summaries)
-    factors = [summary.heaviest / (heaviest or 1) for summary in summaries]
-    reservoir = np.concatenate([summary.reservoir for summary in summaries])
-    arrivals = np.concatenate([summary.arrivals for summary in summaries])
+def merge_summaries(parts: Sequence[Summary], job: Job) -> Summary:
+    heaviest = max(part.heaviest for part in parts)
+    factors = [part.heaviest / (heaviest or 1) for part in parts]
+    arrivals = np.concatenate([part.arrivals for part in parts])
+    reservoir = np.concatenate([part.reservoir for part in parts])
     kept = _earliest(arrivals, reservoir.shape[1])
+    low = np.min([part.low for part in parts], axis=0)
+    high = np.max([part.high for part in parts], axis=0)
 
-    parts: dict[int, list[tuple[Floats, ...]]] = {}
-    relative_weight = 0.0
-    for summary, factor in zip(summaries, factors, strict=True):
-        relative_weight += factor * summary.relative_weight
-        for column, (cells, counts, weights) in summary.tallies.items():
-            with np.errstate(under="ignore"):
-                parts.setdefault(column, []).append((cells, counts, factor * weights))
-    low = np.min([summary.low for summary in summaries], axis=0)
-    high = np.max([summary.high for summary in summaries], axis=0)
+    tallies: dict[int, list[tuple[Floats, ...]]] = {}
     with np.errstate(under="ignore"):
-        totals = np.multiply(
-            factors, [summary.relative_weight for summary in summaries]
-        )
+        totals = np.multiply(factors, [part.relative_weight for part in parts])
+        for part, factor in zip(parts, factors, strict=True):
+            for column, (cells, counts, weights) in part.tallies.items():
+                tallies.setdefault(column, []).append((cells, counts, factor * weights))
     return Summary(
-        sum(summary.n_rows for summary in summaries),
+        sum(part.n_rows for part in parts),
         low,
         high,
         heaviest,
-        relative_weight,
+        float(totals.cumsum()[-1]),
         reservoir.take(kept, 0),
         arrivals[kept],
         {
-            column: _tally(*map(np.concatenate, zip(*tallies, strict=True)))
-            for column, tallies in parts.items()
+            column: _tally(*map(np.concatenate, zip(*pieces, strict=True)))
+            for column, pieces in tallies.items()
         },
-        _merge_moments(summaries, totals, low, high),
+        _merge_moments(parts, totals, low, high),
     )

@@ -93,9 +93,8 @@ class NearbyRule(HalvingRule):
         self._geometry = self._choose_geometry()
         self._moments = features.moments.astype(np.float32)
         width = self._moments.size + len(self._amplitudes) + constants.BLOCK
-        self.segment = power_of_two(
-            max(constants.BLOCK, constants.SEGMENT_VALUES / width)
-        )
+        most = max(constants.BLOCK, constants.SEGMENT_VALUES / width)
+        self.segment = power_of_two(most)
 
     def _choose_geometry(self) -> Geometry:
         axes = self.weights[: constants.DISTANCE_AXES]
@@ -116,10 +115,8 @@ class NearbyRule(HalvingRule):
         return self._effort(slices) >= constants.LATE_EFFORT and len(self.weights) > 0
 
     def pair(self, points: Points, slices: RowSlices, job: Job) -> None:
-        rough = replace(
-            slices, error_share=min(slices.error_share, constants.FIRST_ERROR_SHARE)
-        )
-        sort_neighbours(points, self.weights, rough, job)
+        share = min(slices.error_share, constants.FIRST_ERROR_SHARE)
+        super().pair(points, replace(slices, error_share=share), job)
 
     def pair_again(self, points: Points, slices: RowSlices, job: Job) -> Indices | None:
         if not self._is_late(slices):
@@ -192,14 +189,8 @@ class NearbyRule(HalvingRule):
             moments = moments[:1]
         if on_line:
             moments = np.vstack([constants.LINE_MEAN_FACTOR * moments[:1], moments[1:]])
-        return Differences(
-            features.first_score,
-            moments,
-            terms,
-            features.first_code,
-            self._starts,
-            self._amplitudes,
-        )
+        levels = features.first_code, self._starts, self._amplitudes
+        return Differences(features.first_score, moments, terms, *levels)
 
     def sign(
         self, points: Points, slices: RowSlices, walks: Indices, signs: Signs

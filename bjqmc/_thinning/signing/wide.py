@@ -43,6 +43,5 @@ class WideRule(NearbyRule):
             (1 + rise * i / last, constants.HEAT * max(0, 1 - 1.2 * i / last))
             for i in range(last + 1)
         ]
-        return Plan(
-            self._searched, constants.WIDE_LIMITS, constants.WIDE_EFFORT, sweeps
-        )
+        limits, effort = constants.WIDE_LIMITS, constants.WIDE_EFFORT
+        return Plan(self._searched, limits, effort, sweeps)
