@@ -22,9 +22,12 @@ POINTS_PER_AXIS = 128
 #: and at most these, since halvings do better with many, and under an inverse CDF.
 LEADING_AXES = 2
 #: At a power of two from MIN_NET, a lattice has only odd strides, and loses to the net.
-#: Halvings cannot match the net on smooth functions, if d is at most NET_AXES.
+#: That serves all coordinates if it has POINTS_PER_AXIS for each.
 MIN_NET = 256
-NET_AXES = 4
+#: But with under NET_POINTS for each, or over MAX_NET_AXES, some pairs of the net's
+#: coordinates are more dependent than random ones, and the lattice serves.
+NET_POINTS = 64
+MAX_NET_AXES = 64
 #: But halvings take time in proportion to n**2. So beyond FULLY_HALVED points the
 #: lattice takes over, by one more coordinate for each TAKEOVER_POINTS.
 FULLY_HALVED = 1024
@@ -135,6 +138,9 @@ class Guard(NamedTuple):
     #: distance of `width` from a sum's line.
     least: float
     width: float
+    #: Up to so many coordinates, each choice of their signs is guarded on its own.
+    #: Beyond, the waves that count are so short that a sum's are also a difference's.
+    signed: int
     #: The safest share of the strides, which alone are scored.
     share: float
     #: Each error grows by a random part of this. The best lattice for the model is a
@@ -145,5 +151,5 @@ class Guard(NamedTuple):
 #: Up to FEW_AXES coordinates, one missed wave can rule a threshold's error, few strides
 #: are nearly best, and there are so few sums that each can get more time.
 FEW_AXES = 5
-FEW_GUARD = Guard(least=0.4, width=7.0, share=0.05, jitter=0.3)
-MANY_GUARD = Guard(least=2.0, width=2.5, share=0.7, jitter=0.03)
+FEW_GUARD = Guard(least=0.8, width=3.0, signed=4, share=0.1, jitter=0.3)
+MANY_GUARD = Guard(least=2.5, width=2.0, signed=2, share=0.7, jitter=0.03)

@@ -37,10 +37,7 @@ class Plan:
         # How many coordinates matter: d, if their weights are equal.
         self._breadth = 1 / math.fsum(shares * shares)
 
-        takes_net = n >= constants.MIN_NET and n & (n - 1) == 0
-        all_net = takes_net and len(shares) <= constants.NET_AXES
-        most = constants.NET_AXES if all_net else constants.LEADING_AXES
-        leading = _count_leading(n, len(shares), most)
+        leading, takes_net = _choose_leading(n, len(shares))
         self.strides, self.fold = np.zeros(0, np.int64), np.zeros(0, np.int32)
         self.netted = leading if takes_net else 0
         if not self.netted:
@@ -50,7 +47,9 @@ class Plan:
         self.halved = max(0, min(room, len(shares) - len(self.strides) - self.netted))
         is_plane = self._breadth < constants.PLANE_AXES
         cube_weight = constants.PLANE_CUBE_WEIGHT if is_plane else constants.CUBE_WEIGHT
-        self.cells = tail_cells(n, cube_weight)
+        # In a plane, the net's own digits serve the cube far better than cells would.
+        outer = 0 if is_plane and self.netted else min(n // 2, constants.TAIL_STRATA)
+        self.cells = tail_cells(n, outer, cube_weight)
 
     def new_halvings(self) -> Halvings | None:
         """Return the model and the scratch space of the halvings, if there are any."""
@@ -102,19 +101,22 @@ class Plan:
         job.map(write, range(0, len(out), rows))
 
 
-def _count_leading(n: int, d: int, most: int) -> int:
-    """Return how many of `d` coordinates lead, where a small set has up to `most`."""
+def _choose_leading(n: int, d: int) -> tuple[int, bool]:
+    """Return how many of `d` coordinates may lead, and whether they are the net's."""
+    has_net = n >= constants.MIN_NET and n & (n - 1) == 0
     if n >= constants.MAX_HALVED:
-        return d
-    few = min(most, max(1, n // constants.POINTS_PER_AXIS))
+        most = min(n // constants.NET_POINTS, constants.MAX_NET_AXES)
+        return d, has_net and d <= most
+    few = max(1, n // constants.POINTS_PER_AXIS)
+    if has_net and d <= few:
+        return d, True
     extra = max(0, n - constants.FULLY_HALVED) // constants.TAKEOVER_POINTS
-    return min(d, few + extra)
+    return min(d, min(few, constants.LEADING_AXES) + extra), has_net
 
 
 @lru_cache(maxsize=16)
-def tail_cells(n: int, cube_weight: float) -> NDArray[np.uint8]:
-    """Return the alike sets, as rows of cells for the lowest strata."""
-    outer = min(n // 2, constants.TAIL_STRATA)
+def tail_cells(n: int, outer: int, cube_weight: float) -> NDArray[np.uint8]:
+    """Return the alike sets, as rows of cells for the `outer` lowest strata."""
     if not outer:
         return np.zeros((1, 0), np.uint8)
     variances = [*(n * cube_weight * s for s in constants.LEGENDRE), *constants.HERMITE]

@@ -1,7 +1,7 @@
 """The search for a rank-1 lattice, whose point i lies at i * strides / n, modulo 1."""
 
 import math
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,6 +67,9 @@ def _risks(n: int, strides: list[int], guard: constants.Guard) -> NDArray[np.flo
     for size, (reach, height) in constants.GUARDED_SUMS.items():
         if size - 1 <= len(strides) < constants.GUARDED_AXES:
             sums = np.array([*combinations(strides[-reach:], size - 1)], np.int64)
+            if size <= guard.signed:
+                signs = np.array([*product((1, -1), repeat=size - 1)])
+                sums = (sums[:, None] * signs % n).reshape(-1, size - 1)
             penalise_sums(risks, sums, height, tilt, bend, guard.least, guard.width)
     return risks
 

@@ -199,14 +199,14 @@ cdef inline void penalise_all(const line_t *line, float amount) noexcept nogil:
 
 def penalise_sums(float[::1] penalties, const int64_t[:, ::1] sums, double height,
                   double tilt, double bend, double least, double width):
-    """Add each stride's squared error on thresholds of sums and differences.
+    """Add each stride's squared error on thresholds of sums.
 
     Each is of the new coordinate and those whose strides are a row of `sums`. Its waves
-    lie near the line k (1, ..., 1), with any signs, and their variance falls only as
-    1 / k**2. The fold stretches its two sides by 1 + `tilt` and 1 - `tilt`, which turns
-    that line. It also bends the threshold, which spreads each wave over 1 + `bend` k
-    frequencies along each axis. Waves are left out if they cost under `least`, or lie
-    over `width` from the line. constants.py explains `height`.
+    lie near the line k (1, ..., 1), with a sign for each side of the fold, and their
+    variance falls only as 1 / k**2. The fold stretches its two sides by 1 + `tilt` and
+    1 - `tilt`, which turns that line. It also bends the threshold, which spreads each
+    wave over 1 + `bend` k frequencies along each axis. Waves are left out if they cost
+    under `least`, or lie over `width` from the line. constants.py explains `height`.
     """
     cdef int n = penalties.shape[0], size = sums.shape[1] + 1, h, side, i, j
     cdef double scale = height * n * portable_exp(portable_log(n) / size), k, level

@@ -107,7 +107,7 @@ class TestUniformity:
             counts[np.arange(n), halvings.deal_after(values[None], 1, values, key)] += 1
         assert_binomial(counts, count, 1 / n)
 
-    @pytest.mark.parametrize(("n", "d"), [(5, 1), (140, 3), (256, 2)])
+    @pytest.mark.parametrize(("n", "d"), [(5, 1), (140, 3), (256, 3), (512, 3)])
     def test_values_are_uniform_within_each_stratum(self, n, d, seed):
         """The extreme strata too, and those on each side of where the tails end."""
         offsets = np.sort(sets(d, n, 2000, seed)[..., -1], axis=1) * n % 1

@@ -121,7 +121,7 @@ class TestTails:
         assert error(measure, 2, 200) < 0.02 * unweighted
 
 
-@pytest.mark.parametrize(("d", "side"), [(2, 16), (32, 16), (600, 64)])
+@pytest.mark.parametrize(("d", "side"), [(2, 16), (32, 16), (64, 64)])
 def test_a_power_of_two_has_the_balance_of_a_net(d, side, seed):
     points = BansalJiang(d, method="latin", rng=seed).random(side**2)
     assert len(np.unique((points[:, :2] * side).astype(int), axis=0)) == side**2

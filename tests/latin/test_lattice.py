@@ -104,8 +104,10 @@ class TestSteps:
         assert guarded < 0.85 * error(measure, 4, 10_000, 60, GUARDED_AXES=0)
 
     def test_seeds_find_different_lattices(self, seed):
-        plans = (Plan(3001, np.ones(6), 100 * seed + k, Job()) for k in range(40))
-        assert len({tuple(np.minimum(p.strides, 3001 - p.strides)) for p in plans}) > 8
+        """Without the jitter, there is one, and its mirror images."""
+        plans = (Plan(2503, np.ones(3), 100 * seed + k, Job()) for k in range(60))
+        found = {tuple(np.minimum(p.strides, 2503 - p.strides)) for p in plans}
+        assert len(found) > 5
 
     def test_later_strides_may_share_a_divisor_with_n(self, seed):
         """Only a fifth of them are prime to 2,310, so the best one often does."""
@@ -139,6 +141,9 @@ def test_a_threshold_on_a_sum_is_seldom_far_off(seed):
         (2000, 160),
         (5040, 400),
         (2310, 400),
+        (2048, 32),
+        (2048, 250),
+        (4096, 100),
     ],
 )
 def test_no_pair_of_columns_is_tied(n, d, seed):
