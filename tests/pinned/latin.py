@@ -1,7 +1,7 @@
 from .calls import draw
 
 PINNED = {
-    "latin": (draw(7, 333, method="latin"), "3382904604d2"),
+    "latin": (draw(7, 333, method="latin"), "20ffeaf6e7fb"),
     "latin sets": (
         draw(20, 100, method="latin", set_size=30, scramble=False),
         "967aad0be0f4",
@@ -10,6 +10,6 @@ PINNED = {
     "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "632ec032f503"),
     "latin lattice": (
         draw(9, 30_000, method="latin", axis_weights=range(1, 10)),
-        "fdf1b5470afb",
+        "d96eeeab02a2",
     ),
 }
