@@ -69,6 +69,8 @@ EFFORT = {
     # Two mirrored intervals go on alone once they have no more points than this.
     "group": 256,
 }
+#: Large sets get fewer warm sweeps, so that those visit at most this many points.
+WARM_VISITS = 3200
 
 #: A set of up to MAX_CROWDED points, with at most CROWDED_POINTS for each coordinate,
 #: can balance little more than the correlations between its columns.

@@ -55,7 +55,8 @@ class Plan:
         """Return the model and the scratch space of the halvings, if there are any."""
         if not self.halved:
             return None
-        detail, effort = 1.0, constants.EFFORT
+        warm = min(constants.EFFORT["warm"], constants.WARM_VISITS // self.n)
+        detail, effort = 1.0, constants.EFFORT | {"warm": warm}
         if self.n <= min(
             constants.MAX_CROWDED, constants.CROWDED_POINTS * self._breadth
         ):
