@@ -32,7 +32,7 @@ from .orthogonal.choice import balance_pairs, lacks_array, prefer_orthogonal
 from .relocation import relocate
 from .repeats import unevenness, without_repeats
 from .search import Search, default_work
-from .starts import arrange, patterns
+from .starts import arrangements
 from .values import new_values
 
 
@@ -196,26 +196,16 @@ def _starts(
     search: Search, old: Floats, values: Floats, key: int, quick: bool
 ) -> list[Floats]:
     """Return whole designs that keep the promises about levels."""
-    levels, discrepancy, job = search.levels, search.discrepancy, search.job
-    n = values.shape[1]
-    starts = [
-        arrange(values, pattern)
-        for pattern in patterns(n, levels, discrepancy, derive_key(key, 0), job, quick)
-    ]
-    if search.fixed:  # among all runs, a likeness of the new ones could pass unseen
+    levels, fixed, job = search.levels, search.fixed, search.job
+    starts = arrangements(values, search, derive_key(key, 0), quick)
+    if fixed:  # among all runs, a likeness of the new ones could pass unseen
         limits = Limits.below_random(values, 0, levels, derive_key(key, 2), job)
-        alone = Search(discrepancy, 0, levels, job, limits)
+        alone = Search(search.discrepancy, 0, levels, job, limits)
         starts = [alone.separate(start, derive_key(key, 3))[1] for start in starts]
     starts = [np.hstack([old, start]) for start in starts]
     if not levels.all():
         return starts
-    starts = [
-        without_repeats(start, search.fixed, levels, derive_key(key, 1), job)
-        for start in starts
-    ]
-    scores = [unevenness(start, levels) for start in starts]
-    return [
-        start
-        for start, score in zip(starts, scores, strict=True)
-        if score == min(scores)
-    ]
+    key = derive_key(key, 1)
+    starts = [without_repeats(start, fixed, levels, key, job) for start in starts]
+    scores = np.array([unevenness(start, levels) for start in starts])
+    return [starts[i] for i in np.flatnonzero(scores == scores.min())]

@@ -49,9 +49,8 @@ class Discrepancy:
         self.method, self.weights = method, weights
         self.table = np.outer(weights / mean, SIMILARITIES[method])
         self.table[:, 0] += (1 - weights) / 2
-        self.base, self.tilt, self.fold, self.slope, self.curve = self.table.T[
-            ..., None
-        ]
+        parts = self.table.T[..., None]
+        self.base, self.tilt, self.fold, self.slope, self.curve = parts
 
     def column(self, k: int) -> "Discrepancy":
         return Discrepancy(self.method, self.weights[k : k + 1])
@@ -87,10 +86,7 @@ class Discrepancy:
             job.check()
             add_rows(self.table, columns, owns, k, first, min(first + step, n), sums)
         owns[k], means[k] = 0.5, n
-        below, above, moment = sums
-        return ColumnSums(
-            order, below, above, moment, (2 * owns).prod(0), means.prod(0)
-        )
+        return ColumnSums._make([order, *sums, (2 * owns).prod(0), means.prod(0)])
 
     def energy(self, columns: Floats, job: Job) -> float:
         """Return n^2 times the squared discrepancy, under the scaled similarity."""
@@ -121,9 +117,8 @@ class Discrepancy:
         """Return about how much two rows' similarity varies, without each column."""
         n = columns.shape[1]
         count = min(n, constants.SPREAD_QUANTILES)
-        x = np.sort(columns, axis=1)[
-            :, np.arange(n, 2 * n * count, 2 * n) // (2 * count)
-        ]
+        middles = np.arange(n, 2 * n * count, 2 * n) // (2 * count)
+        x = np.sort(columns, axis=1)[:, middles]
         pairs = self.similarity(x.T[:, :, None], x)
         means, squares = pairs.mean(axis=(0, 2)), np.square(pairs).mean(axis=(0, 2))
         variances = squares.prod() / squares - np.square(means.prod() / means)

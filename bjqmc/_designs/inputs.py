@@ -30,12 +30,13 @@ def check_effort(effort: object) -> float:
     )
 
 
+def is_too_large(runs: int, d: int) -> bool:
+    is_long = runs > constants.MAX_RUNS or runs * d > constants.MAX_VALUES
+    return is_long or d > constants.MAX_FACTORS
+
+
 def check_size(runs: int, d: int) -> None:
-    if (
-        runs > constants.MAX_RUNS
-        or d > constants.MAX_FACTORS
-        or runs * d > constants.MAX_VALUES
-    ):
+    if is_too_large(runs, d):
         raise ValueError(
             f"A design can have at most {constants.MAX_RUNS:,} runs, counting existing "
             f"ones, {constants.MAX_FACTORS} factors, and {constants.MAX_VALUES:,} "

@@ -32,9 +32,7 @@ class Limits:
         """Return limits below what these columns typically score in a random order."""
         d, total = columns.shape
         sides = _grid_sides(total, levels)
-        gain = 1 - np.array(
-            constants.LIKENESS + (constants.GRID_LIKENESS,) * len(sides)
-        )
+        gain = 1 - np.append(constants.LIKENESS, [constants.GRID_LIKENESS] * len(sides))
         gain[1 : len(constants.LIKENESS)] *= max(1 - constants.FEW_RUNS / total, 0)
         likeness = Likeness(columns, levels, sides, np.full(len(gain), np.inf))
         count = min(max(constants.SHUFFLED_COLUMNS // d, 3), constants.MOST_SHUFFLES)
@@ -51,14 +49,10 @@ class Limits:
 
         scores = np.full(len(gain), constants.LEAST_LIMIT)
         if fixed:  # a few new runs cannot undo what many existing ones have in common
-            scores = np.maximum(
-                scores, typical(fixed) * (1 - gain * (1 - fixed / total))
-            )
-        return cls(
-            levels,
-            sides,
-            np.maximum(scores, typical(0) * (1 - gain)) + constants.SCORE_ROUNDING,
-        )
+            new_share = 1 - fixed / total
+            scores = np.maximum(scores, typical(fixed) * (1 - gain * new_share))
+        scores = np.maximum(scores, typical(0) * (1 - gain))
+        return cls(levels, sides, scores + constants.SCORE_ROUNDING)
 
     def measure(self, columns: Floats) -> Likeness:
         return Likeness(columns, self.levels, self.sides, self.scores)

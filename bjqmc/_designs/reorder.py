@@ -7,9 +7,10 @@ from .._core.rng import derive_key
 from .._core.types import Floats
 from . import constants
 from .discrepancy import Discrepancy
+from .inputs import is_too_large
 from .limits import Limits, tell_apart
 from .search import Design, Search, default_work
-from .starts import arrange, patterns
+from .starts import arrangements
 
 
 def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
@@ -21,11 +22,8 @@ def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
     a design, the limits on two columns' likeness come first, if it can be measured.
     """
     n, d = sample.shape
-    if (
-        n < 2
-        or not 2 <= d <= constants.REORDERED_FACTORS
-        or n * d > constants.REORDERED_VALUES
-    ):
+    fits = d <= constants.REORDERED_FACTORS and n * d <= constants.REORDERED_VALUES
+    if min(n, d) < 2 or not fits:
         return sample.copy()
     work = default_work(n, n, d)
     discrepancy = Discrepancy("CD", np.ones(d))
@@ -35,23 +33,16 @@ def reorder_columns(sample: Floats, key: int, job: Job) -> Floats:
         limits = Limits.below_random(given, 0, levels, derive_key(key, 2), job)
     search = Search(discrepancy, 0, levels, job, limits)
     job.expect(int(work))
-    if (
-        n > constants.MAX_RUNS
-        or d > constants.MAX_FACTORS
-        or n * d > constants.MAX_VALUES
-    ):
+    if is_too_large(n, d):
         margin = constants.SWAP_ROUNDING * n * (d + 4)
         work = min(work, 2 * constants.USUAL_WORK)
         start = search.separate(given, derive_key(key, 0))[1]
         search = search.allowing(start)
-        end = search.anneal(
-            Design(0, start), np.zeros(d), work, derive_key(key, 1), margin
-        )
+        design = Design(0, start)
+        end = search.anneal(design, np.zeros(d), work, derive_key(key, 1), margin)
         found = search.separate(end.columns, derive_key(key, 3))[1]
     else:
-        values = np.sort(given, axis=1)
-        others = patterns(n, search.levels, discrepancy, derive_key(key, 0), job)
-        starts = [given, *(arrange(values, pattern) for pattern in others)]
+        starts = [given, *arrangements(np.sort(given), search, derive_key(key, 0))]
         found = search.best(starts, work, derive_key(key, 1))
         # The search follows the energy in float32, so a tiny gain may be none.
         ratio = discrepancy.energy(found, job) / discrepancy.energy(given, job)

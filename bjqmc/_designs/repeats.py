@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def without_repeats(
     new = numbers[fixed:]
     keys = (derive_key(key, label) for label in itertools.count())
     if _spread_out(new, uses, levels.tolist(), keys):
-        _Balance(numbers, fixed, uses, levels).restore(keys, job)
+        _Balance(numbers, fixed, uses, levels, keys, job).restore()
         columns = np.hstack([columns[:, :fixed], ((new + 0.5) / levels).T])
     return columns
 
@@ -75,6 +76,7 @@ def _spread_out(
     return moved
 
 
+@dataclass
 class _Balance:
     """Evens out each factor's counts, by moves to combinations that are used less.
 
@@ -82,51 +84,43 @@ class _Balance:
     b, then some setting of the other factors is used more often with a than with b.
     """
 
-    def __init__(
-        self, numbers: Indices, fixed: int, uses: Counter[Run], levels: Indices
-    ) -> None:
-        self._numbers, self._fixed, self._uses = numbers, fixed, uses
-        self._levels = levels
+    numbers: Indices
+    fixed: int
+    uses: Counter[Run]
+    levels: Indices
+    keys: Iterator[int]
+    job: Job
 
-    def restore(self, keys: Iterator[int], job: Job) -> None:
-        uneven = [
-            k for k in range(len(self._levels)) if not self._even_out(k, keys, job)
-        ]
+    def restore(self) -> None:
+        uneven = [k for k in range(len(self.levels)) if not self._even_out(k)]
         detours = 0
         while uneven and detours < constants.DETOURS:
-            detours += self._wander(keys)
-            uneven = [k for k in uneven if not self._even_out(k, keys, job)]
+            detours += self._wander()
+            uneven = [k for k in uneven if not self._even_out(k)]
 
-    def _changed(self, row: int, k: int, level: int) -> Run:
-        run = self._numbers[row].tolist()
-        run[k] = level
-        return tuple(run)
-
-    def _move(self, row: int, k: int, level: int) -> bool:
+    def _move(self, row: int, k: int, level: int, is_forced: bool = False) -> bool:
         """Change one entry, unless that adds to the pairs of equal runs."""
-        old, new = tuple(self._numbers[row].tolist()), self._changed(row, k, level)
-        if self._uses[new] >= self._uses[old]:
+        old = tuple(self.numbers[row].tolist())
+        new = (*old[:k], level, *old[k + 1 :])
+        if self.uses[new] >= self.uses[old] and not is_forced:
             return False
-        self._uses[old] -= 1
-        self._uses[new] += 1
-        self._numbers[row, k] = level
+        self.uses[old] -= 1
+        self.uses[new] += 1
+        self.numbers[row, k] = level
         return True
 
-    def _even_out(self, k: int, keys: Iterator[int], job: Job) -> bool:
+    def _even_out(self, k: int) -> bool:
         """Make every move that evens out column `k`, and say whether it is even."""
-        column = self._numbers[:, k]
-        counts = np.bincount(column, minlength=self._levels[k])
+        column = self.numbers[:, k]
+        counts = np.bincount(column, minlength=self.levels[k])
         moved = True
-        while moved and counts[column[self._fixed :]].max() > counts.min() + 1:
-            job.check()
+        while moved and counts[column[self.fixed :]].max() > counts.min() + 1:
+            self.job.check()
             moved = False
             rarest = np.argsort(counts, kind="stable")[: len(column)].tolist()
-            for row in (
-                self._fixed + random_order(len(column) - self._fixed, next(keys))
-            ).tolist():
+            order = random_order(len(column) - self.fixed, next(self.keys))
+            for row in (self.fixed + order).tolist():
                 old = column[row]
-                if counts[old] < counts[rarest[0]] + 2:
-                    continue
                 for at, level in enumerate(rarest):
                     if counts[old] < counts[level] + 2:
                         break
@@ -138,16 +132,14 @@ class _Balance:
                         break
         return moved
 
-    def _wander(self, keys: Iterator[int]) -> int:
+    def _wander(self) -> int:
         """Try some random swaps within columns, and return how many."""
-        n, d = self._numbers.shape
-        count = max(20, (n - self._fixed) // 4)
+        n, d = self.numbers[self.fixed :].shape
+        count = max(20, n // 4)
         for _ in range(count):
-            a, b = (self._fixed + next(keys) % (n - self._fixed) for _ in range(2))
-            k = next(keys) % d
-            first, second = self._numbers[[a, b], k].tolist()
+            a, b = (self.fixed + next(self.keys) % n for _ in range(2))
+            k = next(self.keys) % d
+            first, second = self.numbers[[a, b], k].tolist()
             if self._move(a, k, second) and not self._move(b, k, first):
-                self._uses[tuple(self._numbers[a].tolist())] -= 1
-                self._numbers[a, k] = first
-                self._uses[tuple(self._numbers[a].tolist())] += 1
+                self._move(a, k, first, is_forced=True)
         return count

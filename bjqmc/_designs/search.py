@@ -60,9 +60,8 @@ class Search:
             energy = self.discrepancy.energy(start, self.job) if needed else 0
             return excess, Design(energy, start)
 
-        excess, design = min(
-            self.job.map(scored, starts), key=lambda pair: (pair[0], pair[1].energy)
-        )
+        scores = self.job.map(scored, starts)
+        excess, design = min(scores, key=lambda pair: (pair[0], pair[1].energy))
         if work == 0:
             return design.columns
         search = self.allowing(design.columns) if excess > 0 else self
@@ -103,12 +102,8 @@ class Search:
         few = (self.levels > 0) & (2 * self.levels <= n)
         by_energy[few] *= constants.LEVELS_HEAT
         steps = 1 / np.where(self.levels, np.minimum(self.levels, n), n)
-        by_spread = (
-            discrepancy.spread(design.columns)
-            * -discrepancy.slope[:, 0]
-            * steps
-            * math.sqrt(n)
-        )
+        spreads = discrepancy.spread(design.columns)
+        by_spread = spreads * -discrepancy.slope[:, 0] * steps * math.sqrt(n)
         heats: Floats = np.minimum(
             constants.ENERGY_HEAT * by_energy, constants.SPREAD_HEAT * by_spread
         )
@@ -188,8 +183,7 @@ class Search:
         """
         discrepancy = self.discrepancy
         d, total = columns.shape
-        columns = columns.copy()
-        centres = columns.copy()
+        centres, columns = columns, columns.copy()
         reaches = np.where(np.arange(total) < self.fixed, 0, room / total)
         continuous = np.flatnonzero(self.levels == 0).tolist()
         affordable = int(work / (total * total * d + constants.CALL_WORK))

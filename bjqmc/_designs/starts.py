@@ -4,7 +4,6 @@ A pattern has the shape (d, n). Only its order matters: in each column, the row 
 lowest entry gets the lowest value.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,34 +11,40 @@ from numpy.typing import NDArray
 
 from .._core.jobs import Job
 from .._core.rng import derive_key
-from .._core.types import Floats, Indices
+from .._core.types import Floats
 from .._latin.hypercube import fill_hypercube
 from .._sequence.stream import Sequence
 from . import constants
-from .discrepancy import Discrepancy
 from .lattices import lattice
 from .orthogonal.arrays import orthogonal_arrays
+from .search import Search
 
 
-def patterns(
-    n: int,
-    levels: Indices,
-    discrepancy: Discrepancy,
-    key: int,
-    job: Job,
-    quick: bool = False,
-) -> Iterator[NDArray[Any]]:
-    """Yield the starts. A `quick` search gets the lattice, the cheapest to make."""
+def arrangements(
+    values: Floats, search: Search, key: int, quick: bool = False
+) -> list[Floats]:
+    """Return each column's ascending `values`, in the order of each pattern.
+
+    A `quick` search gets the lattice, the cheapest to make.
+    """
+    n, discrepancy, job = values.shape[1], search.discrepancy, search.job
+    levels, weights = search.levels, discrepancy.weights
+    patterns: list[NDArray[Any]]
     if quick:
-        yield lattice(n, discrepancy, 0, derive_key(key, 0), job)
+        patterns = [lattice(n, discrepancy, 0, derive_key(key, 0), job)]
     elif n < constants.STRUCTURED_RUNS:
-        yield halvings(n, discrepancy.weights, derive_key(key, 1))
+        patterns = [halvings(n, weights, derive_key(key, 1))]
     else:
-        yield net(n, discrepancy.weights, derive_key(key, 1))
-        yield lattice(n, discrepancy, constants.LATTICE_WORK, derive_key(key, 0), job)
+        patterns = [
+            net(n, weights, derive_key(key, 1)),
+            lattice(n, discrepancy, constants.LATTICE_WORK, derive_key(key, 0), job),
+        ]
     if levels.any() and n <= constants.ARRAY_RUNS:
-        weights = discrepancy.weights
-        yield from orthogonal_arrays(n, levels, weights, derive_key(key, 2), job)
+        patterns += orthogonal_arrays(n, levels, weights, derive_key(key, 2), job)
+    starts = [np.empty(values.shape) for _ in patterns]
+    for start, pattern in zip(starts, patterns, strict=True):
+        np.put_along_axis(start, np.argsort(pattern, axis=1, kind="stable"), values, 1)
+    return starts
 
 
 def halvings(n: int, weights: Floats, key: int) -> Floats:
@@ -54,10 +59,3 @@ def net(n: int, weights: Floats, key: int) -> Floats:
     points = np.empty((n, len(weights)))
     Sequence(weights, key).read(0, points, Job())
     return points.T
-
-
-def arrange(values: Floats, pattern: NDArray[Any]) -> Floats:
-    """Return each column's ascending `values`, in the order of the pattern."""
-    columns = np.empty(values.shape)
-    np.put_along_axis(columns, np.argsort(pattern, axis=1, kind="stable"), values, 1)
-    return columns

@@ -14,12 +14,9 @@ def level_numbers(values: Floats, levels: "int | Indices") -> Indices:
 
 def new_values(n: int, levels: Indices, existing: Floats) -> Floats:
     """Return `n` ascending values for each column. 0 levels mean a continuous one."""
-    return np.array(
-        [
-            _rarest_levels(n, q, column) if q else _free_centres(n, column)
-            for q, column in zip(levels.tolist(), existing, strict=True)
-        ]
-    )
+    pairs = zip(levels.tolist(), existing, strict=True)
+    values = [_rarest_levels(n, q, x) if q else _free_centres(n, x) for q, x in pairs]
+    return np.array(values)
 
 
 def _free_centres(n: int, existing: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Which polynomial features are balanced, with which weights, as plain tables."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from heapq import heapify, heappop, heappush
 from math import inf, sqrt
 from typing import NamedTuple
@@ -60,6 +60,7 @@ def heaviest_terms(families: Sequence[Family], budget: int) -> FeatureTable:
         if family.columns
     ]
     heapify(heap)
+    push = partial(heappush, heap)
     while heap and len(table) < budget:
         minus, kind, axis, degree, total, last, before, stem = heappop(heap)
         columns, weights, recurrence, decay, interaction, _, most = families[kind]
@@ -68,19 +69,15 @@ def heaviest_terms(families: Sequence[Family], budget: int) -> FeatureTable:
         this = len(table)
         if total < most:
             higher = -stem * weights[axis] ** 2 / (degree + 1) ** decay
-            heappush(
-                heap, (higher, kind, axis, degree + 1, total + 1, this, last, stem)
-            )
+            push((higher, kind, axis, degree + 1, total + 1, this, last, stem))
         axis += 1
         if axis < len(columns):
             square = weights[axis] ** 2
             if degree == 1:
-                heappush(heap, (-stem * square, kind, axis, 1, total, last, 0, stem))
+                push((-stem * square, kind, axis, 1, total, last, 0, stem))
             if total < most:
                 stem = -minus * interaction
-                heappush(
-                    heap, (-stem * square, kind, axis, 1, total + 1, this, 0, stem)
-                )
+                push((-stem * square, kind, axis, 1, total + 1, this, 0, stem))
     return np.array(table, dtype=TERM)
 
 

@@ -112,19 +112,15 @@ class Halver:
         """
         expected *= 2.0**digits
         round_pivotal(expected, slices.bounds, slices.key)
-        if is_last:
-            np.rint(
-                expected, out=expected
-            )  # what a whole sum leaves over is rounding error
+        if is_last:  # what a whole sum leaves over is rounding error
+            np.rint(expected, out=expected)
         return digits
 
     def _halve(
         self, slices: RowSlices, is_paired: bool, is_last: bool
     ) -> tuple[Indices | None, Signs]:
         """Return an order in pairs, or None for that of `slices`, and their signs."""
-        if (
-            len(slices.rows) % 2
-        ):  # the row without a partner sits out, with its low digit
+        if len(slices.rows) % 2:  # the row with no partner sits out, with its low digit
             bounds = np.minimum(slices.bounds, len(slices.rows) - 1)
             slices = replace(slices, rows=slices.rows[:-1], bounds=bounds)
         order = self._pair_again(slices.child(0), is_paired)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.jobs import Job
 from .._core.types import Floats, Indices, Points, Signs
-from . import constants
+from .constants import REPAIR_ROWS, ROUGH_ERROR_SHARE
 from .pairing.trees import sort_neighbours
 from .slices import RowSlices
 
@@ -29,10 +29,7 @@ class HalvingRule(ABC):
 
     def pair_again(self, points: Points, slices: RowSlices, job: Job) -> Indices | None:
         """Return a better order of some rows picked from paired ones, if it pays."""
-        if (
-            len(slices.rows) > constants.REPAIR_ROWS
-            or slices.error_share <= constants.ROUGH_ERROR_SHARE
-        ):
+        if len(slices.rows) > REPAIR_ROWS or slices.error_share <= ROUGH_ERROR_SHARE:
             return None
         fresh = replace(slices, rows=np.arange(len(slices.rows), dtype=np.int64))
         self.pair(points.take(slices.rows, 0), fresh, job)

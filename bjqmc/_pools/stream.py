@@ -1,6 +1,7 @@
 """The stream of `set_size=n`: pools of n**2 random points, cut into n sets of n."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -116,9 +117,8 @@ class Partition:
             # An odd split's chances are near 1/2. Rounding them to this many digits
             # adds a small part of the pool's own error.
             digits = max(1, (32 * self._size // most**2).bit_length())
-            cuts = halver.split(
-                sets, cuts, paired=most > constants.FRESH_SETS, digits=digits
-            )
+            paired = most > constants.FRESH_SETS
+            cuts = halver.split(sets, cuts, paired=paired, digits=digits)
             if not is_leaf:
                 break
         if is_leaf:
@@ -140,9 +140,8 @@ class Pools:
 
     def __init__(self, size: int, weights: Floats, method: Method, key: int) -> None:
         self._size = size
-        self._weights = weights
-        self._method = method
         self._key = key
+        self._partition = partial(Partition, size, weights, method)
         self._latest: dict[int, Partition] = {}
 
     def read(self, start: int, out: Floats, job: Job) -> None:
@@ -157,10 +156,7 @@ class Pools:
     def _read_pool(self, index: int, offset: int, out: Floats, job: Job) -> None:
         if index not in self._latest:
             self._latest.clear()
-            key = derive_key(self._key, index)
-            self._latest[index] = Partition(
-                self._size, self._weights, self._method, key
-            )
+            self._latest[index] = self._partition(derive_key(self._key, index))
         partition = self._latest[index]
         stop = offset + len(out)
         rounds = partition.plan(offset // self._size, -(-stop // self._size))

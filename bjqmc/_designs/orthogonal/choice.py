@@ -33,9 +33,8 @@ def balance_pairs(
 ) -> Floats:
     """Anneal with weights so small that only pairs of factors count."""
     weights = np.full(len(search.levels), constants.PAIRS_WEIGHT)
-    return replace(search, discrepancy=Discrepancy("WD", weights)).best(
-        starts, work, key
-    )
+    search = replace(search, discrepancy=Discrepancy("WD", weights))
+    return search.best(starts, work, key)
 
 
 def prefer_orthogonal(found: Floats, starts: list[Floats], search: Search) -> Floats:

@@ -22,9 +22,8 @@ def split_tasks(
 
     def bisect(run: int) -> int:
         start, stop = bounds[run : run + 2]
-        return int(
-            start + make_tree(points, weights, stop - start).bisect(rows[start:stop])
-        )
+        tree = make_tree(points, weights, stop - start)
+        return int(start + tree.bisect(rows[start:stop]))
 
     while len(long := np.flatnonzero(np.diff(bounds) > constants.SORT_ROWS)):
         bounds = np.insert(bounds, long + 1, job.map(bisect, long.tolist()))
@@ -38,14 +37,9 @@ def sort_neighbours(
 
     Distances are in the first columns of `points`, which have `weights`.
     """
-    leaf, error_share, shortest = 2, slices.error_share, np.diff(slices.bounds).min()
-    if (
-        shortest > constants.REPAIR_ROWS
-        and 0 < error_share < constants.ROUGH_ERROR_SHARE
-    ):
-        leaf = int(
-            min(constants.MAX_LEAF, 2 * constants.ROUGH_ERROR_SHARE / error_share)
-        )
+    leaf, share, shortest = 2, slices.error_share, np.diff(slices.bounds).min()
+    if shortest > constants.REPAIR_ROWS and 0 < share < constants.ROUGH_ERROR_SHARE:
+        leaf = int(min(constants.MAX_LEAF, 2 * constants.ROUGH_ERROR_SHARE / share))
 
     def sort(part: Indices) -> None:
         tree = make_tree(points, weights, np.diff(part).max())

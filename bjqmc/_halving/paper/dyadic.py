@@ -60,8 +60,7 @@ class PaperRule(HalvingRule):
     def sign(
         self, points: Points, slices: RowSlices, walks: Indices, signs: Signs
     ) -> None:
-        form, depth, length = self.choose_walk(
-            slices.error_share, int(np.diff(walks).max())
-        )
+        pairs = int(np.diff(walks).max())
+        form, depth, length = self.choose_walk(slices.error_share, pairs)
         walk = form(points, self.weights, self._shift, depth, self._n_dense, length)
         walk.sign_pairs(slices.rows, walks, slices.key, signs)
