@@ -1,6 +1,8 @@
 # The tests on the lower bounds in pyproject.toml, those of the build too
+
+# Later versions of pyparsing warn of the way that Matplotlib 3.8 calls them.
 environment "$OLDEST" --resolution lowest-direct --requirements pyproject.toml \
-    --extra test --extra qmcpy
+    --extra test --extra qmcpy pyparsing==3.1.4
 {
     sed -n '/^requires = /s/>=/==/gp' pyproject.toml | grep -o '[A-Za-z-]*==[0-9.]*'
     sed -n "s/.*meson_version: '>=\(.*\)'.*/meson==\1/p" meson.build
