@@ -1,14 +1,9 @@
-import numpy as np
-from numpy.typing import NDArray
+from .._core.types import Floats, Indices
 
 class Likeness:
     def __init__(
-        self,
-        columns: NDArray[np.float64],
-        levels: NDArray[np.int64],
-        sides: list[int],
-        limits: NDArray[np.float64],
+        self, columns: Floats, levels: Indices, sides: list[int], limits: Floats
     ) -> None: ...
-    def survey(self) -> tuple[float, NDArray[np.float64]]: ...
+    def survey(self) -> tuple[float, Floats]: ...
     def column_excess(self, k: int) -> float: ...
     def shuffle(self, fixed: int, key: int) -> None: ...

@@ -1,20 +1,18 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from .._core.types import Floats, Indices
 from .likeness import Likeness
 
 class Annealer:
-    best: NDArray[np.float64]
-    current: NDArray[np.float64]
+    best: Floats
+    current: Floats
     lowest: float
     def __init__(
         self,
-        columns: NDArray[np.float64],
+        columns: Floats,
         fixed: int,
-        similarities: NDArray[np.float64],
-        levels: NDArray[np.int64],
-        scales: NDArray[np.float64],
-        reaches: NDArray[np.int64],
+        similarities: Floats,
+        levels: Indices,
+        scales: Floats,
+        reaches: Indices,
         n_sweeps: int,
         key: int,
     ) -> None: ...
@@ -23,14 +21,12 @@ class Annealer:
     def separate(self, k: int) -> float: ...
 
 def add_rows(
-    similarities: NDArray[np.float64],
-    columns: NDArray[np.float64],
-    owns: NDArray[np.float64],
+    similarities: Floats,
+    columns: Floats,
+    owns: Floats,
     skip: int,
     first: int,
     last: int,
-    sums: NDArray[np.float64],
+    sums: Floats,
 ) -> None: ...
-def lattice_scores(
-    products: NDArray[np.float64], table: NDArray[np.float64], steps: NDArray[np.int64]
-) -> NDArray[np.float64]: ...
+def lattice_scores(products: Floats, table: Floats, steps: Indices) -> Floats: ...

@@ -1,16 +1,14 @@
-import numpy as np
-from numpy.typing import NDArray
-
+from .._core.types import Indices, Points, Signs
 from .terms import Terms
 
 def sign_pairs(
-    points: NDArray[np.float32],
-    rows: NDArray[np.int64],
-    bounds: NDArray[np.int64],
+    points: Points,
+    rows: Indices,
+    bounds: Indices,
     terms: Terms,
     batch: int,
     width: int,
     effort: float,
     key: int,
-    signs: NDArray[np.int8],
+    signs: Signs,
 ) -> None: ...

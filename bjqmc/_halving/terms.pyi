@@ -1,5 +1,6 @@
 import numpy as np
-from numpy.typing import NDArray
+
+from .._core.types import FeatureTable, Points
 
 TERM: np.dtype[np.void]
 
@@ -7,5 +8,5 @@ class Terms:
     size: int
     columns: int
     scratch_size: int
-    def __init__(self, table: NDArray[np.void]) -> None: ...
-    def __call__(self, points: NDArray[np.float32]) -> NDArray[np.float32]: ...
+    def __init__(self, table: FeatureTable) -> None: ...
+    def __call__(self, points: Points) -> Points: ...

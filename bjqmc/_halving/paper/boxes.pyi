@@ -1,26 +1,19 @@
-import numpy as np
-from numpy.typing import NDArray
+from ..._core.types import Floats, Indices, Points, Signs
 
 class BoxWalk:
     def __init__(
         self,
-        points: NDArray[np.float32],
-        weights: NDArray[np.float64],
-        shift: NDArray[np.float64],
+        points: Points,
+        weights: Floats,
+        shift: Floats,
         depth: int,
         n_dense: int,
         length: int,
     ) -> None: ...
     def sign_pairs(
-        self,
-        rows: NDArray[np.int64],
-        bounds: NDArray[np.int64],
-        key: int,
-        signs: NDArray[np.int8],
+        self, rows: Indices, bounds: Indices, key: int, signs: Signs
     ) -> None: ...
-    def vectors(
-        self, rows: NDArray[np.int64]
-    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+    def vectors(self, rows: Indices) -> tuple[Indices, Floats]: ...
 
 class ListedWalk(BoxWalk): ...
 class GramWalk(BoxWalk): ...

@@ -1,19 +1,17 @@
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..._core.rng import Stream
+from ..._core.types import Floats, Indices, Signs
 
-def start(walks: NDArray[np.float64], stream: Stream) -> None: ...
+def start(walks: Floats, stream: Stream) -> None: ...
 def sign_rows(
-    indptr: NDArray[np.int64],
-    indices: NDArray[np.int64],
-    data: NDArray[np.float64],
+    indptr: Indices,
+    indices: Indices,
+    data: Floats,
     scale: float,
-    walks: NDArray[np.float64],
+    walks: Floats,
     stream: Stream,
-    signs: NDArray[np.int8],
+    signs: Signs,
 ) -> None: ...
 def choose_moves(
     z: Sequence[float], norm2: float, draw: float

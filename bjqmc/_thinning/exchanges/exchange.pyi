@@ -2,20 +2,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from ..._core.types import Floats, Indices, Points
+
 class Exchange:
     def __init__(
         self,
         table: csr_array,
-        weights: NDArray[np.float64],
-        kinds: NDArray[np.int64],
-        sizes: NDArray[np.int64],
-        features: NDArray[np.float32],
-        sets: NDArray[np.int64],
+        weights: Floats,
+        kinds: Indices,
+        sizes: Indices,
+        features: Points,
+        sets: Indices,
         n_sets: int,
         smallest: int,
         largest: int,
         key: int,
-        ballast: NDArray[np.int64] | None = None,
+        ballast: Indices | None = None,
         needed: NDArray[np.bool_] | None = None,
     ) -> None: ...
     def cost(self) -> float: ...
@@ -25,14 +27,14 @@ class Exchange:
         self, steps: int, tries: int, labels_first: bool, allowance: float
     ) -> None: ...
 
-def inner_products(columns: NDArray[np.float64]) -> NDArray[np.float64]: ...
+def inner_products(columns: Floats) -> Floats: ...
 
 class Lottery:
     def __init__(
-        self, exchange: Exchange, similarity: NDArray[np.float64], labels_first: bool
+        self, exchange: Exchange, similarity: Floats, labels_first: bool
     ) -> None: ...
     def sweep(self, temperature: float) -> int: ...
 
 class TableRounder:
-    def __init__(self, table: NDArray[np.int64], unit: int, key: int) -> None: ...
+    def __init__(self, table: Indices, unit: int, key: int) -> None: ...
     def advance(self, steps: int) -> bool: ...

@@ -1,8 +1,6 @@
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from ..._core.types import Indices, Points, Signs
 from ..._halving.terms import Terms
 
 class Differences:
@@ -11,28 +9,24 @@ class Differences:
     def __init__(
         self,
         first_score: int,
-        moments: NDArray[np.float32],
+        moments: Points,
         terms: Terms | None,
         first_code: int,
-        starts: NDArray[np.int64],
-        amplitudes: NDArray[np.float32],
+        starts: Indices,
+        amplitudes: Points,
     ) -> None: ...
-    def __call__(
-        self, points: NDArray[np.float32], rows: NDArray[np.int64], width: int
-    ) -> NDArray[np.float32]: ...
+    def __call__(self, points: Points, rows: Indices, width: int) -> Points: ...
 
 class Coupling:
     def __init__(
         self,
         similarity: Any,
-        scales: NDArray[np.float32],
+        scales: Points,
         first_rank: int,
-        shares: NDArray[np.float32],
+        shares: Points,
         block: int,
     ) -> None: ...
-    def __call__(
-        self, points: NDArray[np.float32], rows: NDArray[np.int64]
-    ) -> NDArray[np.float32]: ...
+    def __call__(self, points: Points, rows: Indices) -> Points: ...
 
 class SignSearch:
     def __init__(
@@ -47,11 +41,11 @@ class SignSearch:
     ) -> None: ...
     def sign(
         self,
-        points: NDArray[np.float32],
-        rows: NDArray[np.int64],
-        bounds: NDArray[np.int64],
+        points: Points,
+        rows: Indices,
+        bounds: Indices,
         effort: float,
-        sweeps: NDArray[np.float32],
+        sweeps: Points,
         key: int,
-        signs: NDArray[np.int8],
+        signs: Signs,
     ) -> None: ...
