@@ -30,7 +30,7 @@ from . import constants
 from .exchanges.constants import CALL_LABELS, LOTTERY_ROWS, MAX_COUNTS, PATIENCE
 from .exchanges.exchange import Exchange, Lottery, inner_products
 from .exchanges.lottery import cool
-from .exchanges.short_calls import even_out, short_calls
+from .exchanges.short_calls import descend, even_out
 from .exchanges.stratified import Strata, single_labels, sort_fairly
 from .sets import bisections, find_tiers
 
@@ -167,11 +167,6 @@ def _are_few(sizes: Indices) -> bool:
     return bool(effective <= constants.LOTTERY_GROUPS and len(sizes) <= LOTTERY_ROWS)
 
 
-def _descend(exchange: Exchange, steps: int, allowance: float, job: Job) -> None:
-    for some in short_calls(steps, constants.DESCENT_TRIES, job):
-        exchange.descend(some, constants.DESCENT_TRIES, False, allowance)
-
-
 def _anneal(
     exchange: Exchange, count: int, n_sets: int, error_share: float, job: Job
 ) -> None:
@@ -184,7 +179,7 @@ def _anneal(
     for done in range(constants.ROUNDS):
         warmth = max(0.0, 1 - done / constants.WARM_ROUNDS)
         allowance = constants.HEAT * warmth * warmth * exchange.cost() / n_sets
-        _descend(exchange, steps, allowance, job)
+        descend(exchange, steps, job, allowance)
         job.advance(1)
 
 
@@ -297,7 +292,7 @@ def _mend_sizes(
             job.check()
             exchange.fill_gaps(first, min(first + CALL_LABELS, len(totals)))
     if has_gaps or np.ptp(misses(sets)) > slack:  # first by moves that heed features
-        _descend(exchange, min(2 * count, constants.MENDING_STEPS), 0.0, job)
+        descend(exchange, min(2 * count, constants.MENDING_STEPS), job)
     best = sets.copy()
     for turn in range(np.clip(constants.RESTART_GROUPS // count, *constants.RESTARTS)):
         if np.ptp(misses(best)) <= slack:

@@ -151,7 +151,7 @@ def test_classes_in_just_enough_groups_reach_every_set(rng, n_sets, share_groups
 def test_the_first_deal_leaves_no_set_without_a_class(rng, monkeypatch):
     """With very many groups, the random moves of a search would miss some."""
     monkeypatch.setattr(grouping, "_anneal", lambda *_: None)
-    monkeypatch.setattr(grouping, "_descend", lambda *_: None)
+    monkeypatch.setattr(grouping, "descend", lambda *_: None)
     groups, classes = np.arange(3000), np.arange(3000).clip(max=300) // 30
     for part in partition(groups, 30, groups=groups, stratify=classes, rng=rng):
         assert len(set(classes[part])) == 11

@@ -1,18 +1,20 @@
 """Searches by exchanges, cut into kernel calls so short that Ctrl-C is seen."""
 
-from collections.abc import Iterator
-
 from ..._core.jobs import Job
+from .. import constants
 from .constants import CALL_TRIES, LABEL_TRIES
 from .exchange import Exchange
 
 
-def short_calls(steps: int, tries: int, job: Job) -> Iterator[int]:
-    """Cut the `steps` of a search into short kernel calls."""
+def descend(
+    exchange: Exchange, steps: int, job: Job, allowance: float = 0, polish: bool = False
+) -> None:
+    """Lower the whole cost. A `polish` lets no label get less even for it."""
+    tries = LABEL_TRIES if polish else constants.DESCENT_TRIES
     most = CALL_TRIES // tries
     for done in range(0, steps, most):
         job.check()
-        yield min(most, steps - done)
+        exchange.descend(min(most, steps - done), tries, polish, allowance)
 
 
 def even_out(exchange: Exchange, patience: int, job: Job) -> None:

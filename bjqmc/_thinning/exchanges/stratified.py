@@ -16,9 +16,9 @@ from ..._core.rng import derive_key, random_order
 from ..._core.types import Floats, Indices, Signs
 from ..._halving.halver import Halver
 from ..._halving.slices import RowSlices
-from .constants import FINE_DIGITS, LABEL_TRIES, PATIENCE, POLISH, TIE_FEATURES
+from .constants import FINE_DIGITS, PATIENCE, POLISH, TIE_FEATURES
 from .exchange import Exchange
-from .short_calls import even_out, short_calls
+from .short_calls import descend, even_out
 
 
 class Labels(NamedTuple):
@@ -178,7 +178,6 @@ class StratifiedHalver(Halver):
         The rows are in the order of their classes. Return `list_members` of the sets.
         """
         exchange = self._start_exchange(rows, sets, derive_key(key, 0), error_share)
-        polish = int(min(len(rows), POLISH) * error_share)
-        for steps in short_calls(polish, LABEL_TRIES, self.job):
-            exchange.descend(steps, LABEL_TRIES, True, 0.0)
+        steps = int(min(len(rows), POLISH) * error_share)
+        descend(exchange, steps, self.job, polish=True)
         return list_members(sets, derive_key(key, 1))
