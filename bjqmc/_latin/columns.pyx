@@ -62,13 +62,12 @@ cdef class Columns:
                 strata[i] = <int>(column[i * d] * self.n)
                 if self.outer <= strata[i] < self.n - self.outer and not self.centred:
                     values[strata[i]] = column[i * d]
-        elif leading <= k < end:
-            shuffle(strata, self.n, &key)
-            self.halvings.deal(values, strata, next_bits(&key))
-        elif self.netted or k >= self.variances.shape[0]:
-            shuffle(strata, self.n, &key)
+        elif k < leading:
+            self.follow_lattice(k, &key)
         else:
-            self.follow_lattice(k if k < leading else (k - end) % leading, &key)
+            shuffle(strata, self.n, &key)
+            if k < end:
+                self.halvings.deal(values, strata, next_bits(&key))
         for i in range(self.n):
             column[i * d] = values[strata[i]]
         if self.halved and k + 1 < end:

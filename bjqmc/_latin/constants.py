@@ -32,10 +32,13 @@ MAX_NET_AXES = 64
 #: lattice takes over, by one more coordinate for each TAKEOVER_POINTS.
 FULLY_HALVED = 1024
 TAKEOVER_POINTS = 8
-#: A set may halve one coordinate for each POINTS_PER_HALVED that it has fewer than
-#: MAX_HALVED. So the time has no cliff.
-MAX_HALVED = 2048
-POINTS_PER_HALVED = 4
+#: Halvings see the whole model in one coordinate for each POINTS_PER_MODELLED that the
+#: set has fewer than MAX_MODELLED. Later ones balance only linear terms, which are
+#: most of what so many could gain. So the time has no cliff.
+MAX_MODELLED = 2048
+POINTS_PER_MODELLED = 4
+#: Halving lighter coordinates than these would gain little, and take seconds.
+MAX_AXES = 512
 
 # --- The halvings' model
 
@@ -68,6 +71,9 @@ EFFORT = {
     "bar": 0.02,
     # Two mirrored intervals go on alone once they have no more points than this.
     "group": 256,
+    # The sweeps that balance linear terms alone, for up to so many intervals.
+    "linear": 4,
+    "linear_intervals": 32,
 }
 #: Large sets get fewer warm sweeps, so that those visit at most this many points.
 WARM_VISITS = 3200

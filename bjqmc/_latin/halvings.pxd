@@ -18,18 +18,18 @@ cdef extern from "halvings_loops.h" nogil:
 
 
 cdef struct effort_t:
-    int group, tied, warm, warm_size, cold
+    int group, tied, warm, warm_size, cold, linear, linear_intervals
     float heat, bar, tolerance
 
 
 cdef class Halvings:
-    cdef int n, taken
+    cdef int n, modelled, taken
     cdef effort_t effort
     cdef double scales[TERMS]
     cdef double roughness
     cdef Stream stream
     cdef halving_t now
-    cdef float[::1] matrix, block, coupling, fields, own, pull
+    cdef float[::1] matrix, block, coupling, fields, own, pull, total
     cdef float[:, ::1] steps, features, vectors
     cdef double[:, ::1] sums
     cdef int32_t[:, ::1] indices
@@ -47,4 +47,5 @@ cdef class Halvings:
     cdef void halve(self) noexcept nogil
     cdef void walk(self) noexcept nogil
     cdef void descend(self) noexcept nogil
+    cdef void balance_means(self) noexcept nogil
     cdef void split(self) noexcept nogil

@@ -9,6 +9,8 @@ class Halvings:
     def __init__(
         self,
         n: int,
+        d: int,
+        modelled: int,
         variances: Sequence[float],
         roughness: float,
         effort: dict[str, float],

@@ -7,6 +7,9 @@ With signs s for the two halves, a halving adds this energy to the mean squared 
 C is the model's covariance in the earlier coordinates. `step` is half of what the
 model's polynomials gain from the lower half of a point's interval to its upper half.
 `rough` is the Brownian part's share: a constant within an interval, and 0 between two.
+
+C takes n**2 steps for each coordinate. Late coordinates of a wide set do without it,
+and balance only the linear terms of the earlier ones.
 """
 
 import numpy as np
@@ -20,7 +23,7 @@ from .._core.cpu cimport LANES, active_path, pad
 from .._core.rng cimport Stream, below, next_bits, next_sign, next_uniform
 from .._halving.paper.walk cimport start_walks, step
 from .._halving.terms cimport floats
-from .model cimport TERMS, evaluate, set_scales
+from .model cimport NORMAL, TERMS, evaluate, set_scales
 
 
 cdef extern from "halvings_loops.h" nogil:
@@ -35,6 +38,12 @@ cdef extern from "halvings_loops.h" nogil:
         float (*start)(const halving_t *halving) noexcept nogil
         float (*sweep)(const halving_t *halving, int side, float slack, float bar,
                        uint32_t seed) noexcept nogil
+        void (*add_pairs)(const float *features, int width, const int32_t *lower,
+                          const int32_t *upper, int count, float gain,
+                          float *total) noexcept nogil
+        void (*trade_pairs)(const float *features, int width, int32_t *lower,
+                            int32_t *upper, int count, float gain,
+                            float *total) noexcept nogil
 
     const halvings_loops_t *const *halvings_loops
 
@@ -45,28 +54,32 @@ cdef enum:
 
 @cython.final
 cdef class Halvings:
-    """The covariance between `n` points, less 1, and scratch space to halve them.
+    """What is known of `n` points so far, and scratch space to halve them.
 
-    `variances` are those of the model's polynomials, and `roughness` that of its
-    Brownian part. constants.py explains the entries of `effort`.
+    Of up to `d` coordinates, the first `modelled` use the covariance. `variances` are
+    those of the model's polynomials, and `roughness` that of its Brownian part.
+    constants.py explains the entries of `effort`.
     """
 
-    def __init__(self, int n, variances, double roughness, dict effort):
-        if not 1 < n <= MAX_POINTS:
-            raise ValueError(f"n must be between 2 and {MAX_POINTS}, not {n}")
-        self.n, self.roughness, self.effort = n, roughness, effort
+    def __init__(self, int n, int d, int modelled, variances, double roughness,
+                 dict effort):
+        if modelled and n > MAX_POINTS:
+            raise ValueError(f"The covariance serves {MAX_POINTS} points, not {n}")
+        self.n, self.modelled = n, modelled
+        self.roughness, self.effort = roughness, effort
         cdef int padded = pad(n), group = pad(min(n, self.effort.group))
+        cdef int rows = n if modelled else 1, width = pad(d) if d > modelled else WALKED
         set_scales(variances, self.scales)
         self.steps = np.zeros((n + 1, TERMS + 1), np.float32)
         self.sums = np.zeros((n + 1, TERMS))
         self.stream = Stream()
-        self.matrix, self.block = floats(n * padded), floats(group * group)
+        self.matrix, self.block = floats(rows * padded), floats(group * group)
         # A row for each interval: of a group, or of all points before they are grouped.
-        self.coupling = floats(max(group * group // 2, (2 * n // group + 1) * padded))
+        self.coupling = floats(max(group * group // 2, (2 * rows // group + 1) * padded))
         self.fields = floats((TERMS + 2) * padded)
         self.own, self.pull = floats(padded), floats(padded)
         self.own[:] = 0
-        self.features = np.empty((n, WALKED), np.float32)
+        self.features, self.total = np.empty((n, width), np.float32), floats(width)
         self.vectors = np.empty((n, WALKED), np.float32)
         self.indices = np.empty((8, padded), np.int32)
         self.labels, self.members = &self.indices[0, 0], &self.indices[1, 0]
@@ -90,8 +103,9 @@ cdef class Halvings:
 
     cdef void clear(self) noexcept nogil:
         """Forget all coordinates."""
-        memset(&self.matrix[0], 0, self.n * pad(self.n) * sizeof(float))
-        memset(&self.features[0, 0], 0, self.n * WALKED * sizeof(float))
+        if self.modelled:
+            memset(&self.matrix[0], 0, self.n * pad(self.n) * sizeof(float))
+        memset(&self.features[0, 0], 0, self.n * self.features.shape[1] * sizeof(float))
         self.taken = 0
 
     cdef void extend(self, const double *values, const int32_t *strata,
@@ -109,11 +123,13 @@ cdef class Halvings:
                 fields[r * padded + a] = <float>terms[r]
             fields[TERMS * padded + a] = <float>(brownian * x)
             fields[(TERMS + 1) * padded + a] = <float>(brownian * (x * x / 2 + 1.0 / 6))
-            if self.taken < WALKED:
+            if self.taken < self.features.shape[1]:
+                x = terms[0] + terms[NORMAL]
                 self.features[a, self.taken] = <float>(sqrt(weight) * x)
         self.taken += 1
-        halvings_loops[active_path()].extend(fields, weight, self.n, padded,
-                                             &self.matrix[0])
+        if self.taken < self.modelled:
+            halvings_loops[active_path()].extend(fields, weight, self.n, padded,
+                                                 &self.matrix[0])
 
     cdef void deal(self, const double *values, int32_t *strata,
                    uint64_t key) noexcept nogil:
@@ -128,7 +144,7 @@ cdef class Halvings:
             self.members[p], order[strata[p]] = p, p
         now.matrix, now.padded, now.order = &self.matrix[0], pad(n), order
         now.count, now.size, now.starts[0], self.labels[0] = 1, n, 0, 1
-        while now.size > 1 and (n <= self.effort.group
+        while now.size > 1 and (n <= self.effort.group or self.taken >= self.modelled
                                 or now.count < 4 or 2 * now.size > self.effort.group):
             self.halve()
 
@@ -201,9 +217,12 @@ cdef class Halvings:
         for i in range(now.count if now.size % 2 else 0):
             points, p = now.order + now.starts[i], below(&self.stream.state, now.size)
             points[p], points[half] = points[half], points[p]
-        if self.effort.tied:
+        if self.taken < self.modelled:
             self.walk()
-        self.descend()
+            self.descend()
+        elif now.count <= self.effort.linear_intervals:
+            self.walk()
+            self.balance_means()
         self.split()
 
     cdef void walk(self) noexcept nogil:
@@ -213,6 +232,8 @@ cdef class Halvings:
         """
         cdef halving_t *now = &self.now
         cdef int half = now.size // 2, gap = now.size - half, tied = self.effort.tied
+        if not tied:
+            return
         cdef int count = (half * now.count + tied - 1) // tied, sign = 1, i, p, k, r, w
         cdef double walks[WALKED][3]
         cdef double z[3]
@@ -303,6 +324,26 @@ cdef class Halvings:
             energy += change
             if turn > warm and before + change >= -self.effort.tolerance * energy:
                 break
+
+    cdef void balance_means(self) noexcept nogil:
+        """Let pairs trade places, to balance the earlier coordinates' linear terms."""
+        cdef const halvings_loops_t *loops = halvings_loops[active_path()]
+        cdef halving_t *now = &self.now
+        cdef int half = now.size // 2, gap = now.size - half, turn, i, label
+        cdef int width = self.features.shape[1]
+        cdef const float *rows = &self.features[0, 0]
+        cdef float *total = &self.total[0]
+        cdef int32_t *low
+        cdef float gain
+        memset(total, 0, width * sizeof(float))
+        for turn in range(1 + self.effort.linear):
+            for i in range(now.count):
+                low, label = now.order + now.starts[i], self.labels[i]
+                gain = self.steps[label, 0] + self.steps[label, NORMAL]
+                if turn:
+                    loops.trade_pairs(rows, width, low, low + gap, half, gain, total)
+                else:
+                    loops.add_pairs(rows, width, low, low + gap, half, gain, total)
 
     cdef void split(self) noexcept nogil:
         """Let one coin exchange all intervals' halves, and make them intervals."""

@@ -150,4 +150,40 @@ static float sweep(const halving_t *h, int side, float slack, float bar, uint32_
     return 4 * total;
 }
 
-const halvings_loops_t PATH_TABLE(halvings_loops) = {extend, combine, start, sweep};
+static void add_pairs(const float *features, int width, const int32_t *lower,
+                      const int32_t *upper, int count, float gain, float *total)
+{
+    for (int p = 0; p < count; p++) {
+        const float *plus = features + (ptrdiff_t)upper[p] * width;
+        const float *minus = features + (ptrdiff_t)lower[p] * width;
+        for (int k = 0; k < width; k += WIDTH)
+            PACK(total + k) += gain * (PACK(plus + k) - PACK(minus + k));
+    }
+}
+
+static void trade_pairs(const float *features, int width, int32_t *lower,
+                        int32_t *upper, int count, float gain, float *total)
+{
+    for (int p = 0; p < count; p++) {
+        const float *plus = features + (ptrdiff_t)upper[p] * width;
+        const float *minus = features + (ptrdiff_t)lower[p] * width;
+        float sums[LANES] = {0}, benefit = 0;
+        for (int k = 0; k < width; k += LANES) {
+            for (int j = 0; j < LANES; j += WIDTH) {
+                const pack_t term = gain * (PACK(plus + k + j) - PACK(minus + k + j));
+                PACK(sums + j) += term * (PACK(total + k + j) - term);
+            }
+        }
+        for (int j = 0; j < LANES; j++)
+            benefit += sums[j];
+        if (benefit > 0) {
+            const int32_t point = lower[p];
+            lower[p] = upper[p];
+            upper[p] = point;
+            add_pairs(features, width, lower + p, upper + p, 1, 2 * gain, total);
+        }
+    }
+}
+
+const halvings_loops_t PATH_TABLE(halvings_loops) = {
+    extend, combine, start, sweep, add_pairs, trade_pairs};

@@ -46,6 +46,15 @@ typedef struct {
      * is passed over unless its pull is above its half's mean by `bar` times `own`. */
     float (*sweep)(const halving_t *halving, int side, float slack, float bar,
                    uint32_t seed);
+
+    /* For `count` pairs, add `gain` times the `upper` point's row of `features` less the
+     * `lower` one's to `total`. Rows have `width` entries, a multiple of LANES. */
+    void (*add_pairs)(const float *features, int width, const int32_t *lower,
+                      const int32_t *upper, int count, float gain, float *total);
+
+    /* Let each of those pairs trade places if that shortens `total`. */
+    void (*trade_pairs)(const float *features, int width, int32_t *lower,
+                        int32_t *upper, int count, float gain, float *total);
 } halvings_loops_t;
 
 DECLARE_PATHS(halvings_loops_t, halvings_loops);

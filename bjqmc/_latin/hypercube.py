@@ -24,8 +24,8 @@ class Plan:
 
     Coordinates are made one by one, the heaviest first. The leading ones are a folded
     lattice with `strides`, or else `netted` of them are the default sequence's net. The
-    next `halved` are dealt by halvings. Any others repeat the lattice with its points
-    in a new order, or are left random. So are those that have no `variances`.
+    next `halved` are dealt by halvings, and the first `modelled` of those see the whole
+    model. Any others are in a random order.
     """
 
     def __init__(self, n: int, weights: Floats, key: int, job: Job) -> None:
@@ -43,8 +43,11 @@ class Plan:
         if not self.netted:
             self.strides = choose_strides(n, shares[:leading], derive_key(key, 0), job)
             self.fold = fold_circle(n, constants.SKEW)
-        room = (constants.MAX_HALVED - n) // constants.POINTS_PER_HALVED if n > 3 else 0
-        self.halved = max(0, min(room, len(shares) - len(self.strides) - self.netted))
+        self._leading = len(self.strides) + self.netted
+        rest = len(shares) - self._leading if n > 3 else 0
+        room = (constants.MAX_MODELLED - n) // constants.POINTS_PER_MODELLED
+        self.modelled = max(0, min(rest, room))
+        self.halved = max(self.modelled, min(rest, constants.MAX_AXES - self._leading))
         is_plane = self._breadth < constants.PLANE_AXES
         cube_weight = constants.PLANE_CUBE_WEIGHT if is_plane else constants.CUBE_WEIGHT
         # In a plane, the net's own digits serve the cube far better than cells would.
@@ -68,7 +71,9 @@ class Plan:
         roughness = detail * constants.ROUGHNESS
         linear = 1 - roughness - math.fsum(shares)
         variances = [detail * share for share in (linear, *shares)]
-        return Halvings(self.n, variances, detail * roughness, effort)
+        d = self._leading + self.halved
+        modelled = self.modelled and self._leading + self.modelled
+        return Halvings(self.n, d, modelled, variances, detail * roughness, effort)
 
     def fill(self, out: Floats, position: int, centred: bool, job: Job) -> None:
         """Fill `out` with whole sets, whose first point has `position` in the stream.
@@ -105,7 +110,7 @@ class Plan:
 def _choose_leading(n: int, d: int) -> tuple[int, bool]:
     """Return how many of `d` coordinates may lead, and whether they are the net's."""
     has_net = n >= constants.MIN_NET and n & (n - 1) == 0
-    if n >= constants.MAX_HALVED:
+    if n >= constants.MAX_MODELLED:
         most = min(n // constants.NET_POINTS, constants.MAX_NET_AXES)
         return d, has_net and d <= most
     few = max(1, n // constants.POINTS_PER_AXIS)

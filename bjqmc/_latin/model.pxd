@@ -12,6 +12,7 @@ from .._core.normal cimport normal_quantile, portable_exp
 
 cdef enum:
     TERMS = 7
+    NORMAL = 4  # the first of Hermite's, which is the quantile itself
 
 
 cdef inline void set_scales(variances, double *scales):

@@ -24,18 +24,21 @@ def sets(d, n, count, rng, **options):
     return latin(d, rng, set_size=n, **options).random(n * count).reshape(count, n, d)
 
 
-@pytest.fixture(params=["halvings", "lattice", "net"])
+@pytest.fixture(params=["halvings", "lattice", "net", "linear halvings"])
 def small_sets_by(request, monkeypatch):
     """Let the others serve small sets too, with strides that share a divisor."""
     if request.param == "lattice":
         changes = {
-            "MAX_HALVED": 0,
+            "MAX_MODELLED": 0,
             "AXES_PER_DIVISOR": 1,
             "SCORED": 1,
             "SHORT_WAVES": 0,
         }
         for name, value in (changes | {"CORRELATION": 100}).items():
             monkeypatch.setattr(constants, name, value)
+    elif request.param == "linear halvings":
+        monkeypatch.setattr(constants, "POINTS_PER_MODELLED", 10**6)
+        monkeypatch.setitem(constants.EFFORT, "linear_intervals", 1)
     elif request.param == "net":
         monkeypatch.setattr(constants, "MIN_NET", 1)
         monkeypatch.setattr(constants, "POINTS_PER_AXIS", 1)
@@ -70,7 +73,8 @@ class TestStructure:
         assert np.array_equal(draw(1, set_size=20), draw(2, set_size=20))
 
     def test_coordinates_past_the_balanced_ones_are_latin(self, monkeypatch):
-        monkeypatch.setattr(constants, "POINTS_PER_HALVED", 1000)
+        monkeypatch.setattr(constants, "POINTS_PER_MODELLED", 1000)
+        monkeypatch.setattr(constants, "MAX_AXES", 4)
         points = latin(6, axis_weights=[1, 0, 2, 3, 1e-200, 1]).random(50)
         assert is_latin(points)
         assert len({tuple(np.argsort(column)) for column in points.T}) == 6
@@ -100,7 +104,7 @@ class TestUniformity:
     def test_even_a_fixed_choice_of_halves_leaves_each_stratum_as_likely(self, n, rng):
         """That takes the coin, and a random point to set aside."""
         no_search = {"tied": 0, "warm": 0, "cold": 0, "group": 16}
-        halvings = Halvings(n, [0.1] * 7, 0.1, constants.EFFORT | no_search)
+        halvings = Halvings(n, 2, 2, [0.1] * 7, 0.1, constants.EFFORT | no_search)
         count, counts = 2000, np.zeros((n, n), int)
         values = (np.arange(n) + 0.5) / n
         for key in rng.integers(2**63, size=count).tolist():

@@ -71,7 +71,9 @@ class TestDescent:
         n = points.shape[1]
         effort = constants.EFFORT | {"bar": -1e9, "cold": 40, "tolerance": 0} | changes
         values = (np.arange(n) + 0.5) / n
-        strata = Halvings(n, [0] * 7, 1, effort).deal_after(points, 0.5, values, seed)
+        strata = Halvings(n, 4, 4, [0] * 7, 1, effort).deal_after(
+            points, 0.5, values, seed
+        )
         matrix = 1
         for x in points:
             brownian = 3 * np.add.outer(x * x, x * x) - 6 * np.maximum.outer(x, x) + 2

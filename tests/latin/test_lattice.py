@@ -115,11 +115,13 @@ class TestSteps:
         assert (divisors[:4] == 1).all()
         assert 1 < divisors.max() <= constants.MAX_DIVISOR
 
-    def test_coordinates_past_the_strides_repeat_the_lattice(self, seed):
-        count = len(Plan(2310, np.ones(400), seed, Job()).strides)
-        points = BansalJiang(400, method="latin", rng=seed).random(2310)
-        assert count < 300
-        assert LINES(points[:, count + 20 : count + 40]) < 0.3  # 1 for a random order
+    def test_coordinates_past_the_strides_are_halved(self, seed, error, cpu_path):
+        def last_with_the_rest(points):
+            return len(points) * np.mean(np.corrcoef(points.T)[-20:, :-20] ** 2)
+
+        assert len(Plan(2048, np.ones(200), seed, Job()).strides) < 180
+        assert error(last_with_the_rest, 200, 2048, 1) < 0.06  # 1 for a random order
+        assert error(last_with_the_rest, 200, 2048, 1, linear=0) > 0.5
 
 
 def test_a_threshold_on_a_sum_is_seldom_far_off(seed):
@@ -157,9 +159,9 @@ def test_no_pair_of_columns_is_tied(n, d, seed):
 
 
 def test_the_work_has_no_cliff():
-    """Halved coordinates are what takes the time, and they give way one by one."""
+    """Modelled coordinates take the time, and they give way one by one."""
     sizes = [n for n in range(1021, 2052, 3) if n & (n - 1)][::12]
-    halved = [Plan(n, np.ones(40), 0, Job()).halved for n in sizes]
+    halved = [Plan(n, np.ones(40), 0, Job()).modelled for n in sizes]
     assert halved[0] == 38
     assert halved[-1] == 0
     assert np.abs(np.diff(halved)).max() <= 6

@@ -21,7 +21,7 @@ PINNED = {
     "design, L2-star": (design(25, 5, method="L2-star"), "4d5bf0163679"),
     "design, levels": (design(70, 4, levels=[2, 3, 4, 5]), "c78442d227b0"),
     "design, array": (design(25, 5, levels=5), "91e4c5fc19c5"),
-    "design, many factors": (design(40, 60), "71bf3b609c91"),
+    "design, many factors": (design(40, 60), "17e08d0d27b2"),
     "design, fraction": (design(64, 9, levels=[4] + [2] * 8), "d53023e24dc1"),
     "design, existing": (
         design(5, 3, levels=[None, 4, None], existing=OLD),

@@ -1,13 +1,14 @@
 from .calls import draw
 
 PINNED = {
-    "latin": (draw(7, 333, method="latin"), "20ffeaf6e7fb"),
+    "latin": (draw(7, 333, method="latin"), "dca44b98d512"),
     "latin sets": (
         draw(20, 100, method="latin", set_size=30, scramble=False),
-        "967aad0be0f4",
+        "2d613d6e4e1d",
     ),
     "latin net": (draw(3, 2**18, method="latin"), "918c1a287ae2"),
     "latin net, halved": (draw(4, 1100, method="latin", set_size=512), "632ec032f503"),
+    "latin, wide": (draw(170, 2100, method="latin"), "f1d3278ba506"),
     "latin lattice": (
         draw(9, 30_000, method="latin", axis_weights=range(1, 10)),
         "d96eeeab02a2",
