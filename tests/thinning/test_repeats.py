@@ -59,9 +59,9 @@ def test_capped_chances_are_in_proportion(weights, data, seed):
     assert (np.diff(ranked, prepend=0, append=1) >= 0).all()
     free = (chances > 1e-100) & (chances < 1)
     if free.any():
-        assert_allclose(
-            chances[free] / chances[free].max(), weights[free] / weights[free].max()
-        )
+        with np.errstate(over="ignore"):  # NumPy 1.26.0 sees one in tiny / tiny
+            shares = weights[free] / weights[free].max()
+        assert_allclose(chances[free] / chances[free].max(), shares)
     if n:
         rows = normal_rows(seed, len(weights))
         chosen = thin(rows, n, sample_weight=weights, distinct=True, rng=seed)
