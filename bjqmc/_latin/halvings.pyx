@@ -105,7 +105,7 @@ cdef class Halvings:
         """Forget all coordinates."""
         if self.modelled:
             memset(&self.matrix[0], 0, self.n * pad(self.n) * sizeof(float))
-        memset(&self.features[0, 0], 0, self.n * self.features.shape[1] * sizeof(float))
+        self.features[:, :] = 0
         self.taken = 0
 
     cdef void extend(self, const double *values, const int32_t *strata,
