@@ -13,7 +13,7 @@ from .._core.jobs import Job
 from .._core.rng import derive_key
 from .._core.types import Floats
 from .._latin.hypercube import fill_hypercube
-from .._sequence.stream import Sequence
+from .._sequence.stream import ScrambledNet
 from . import constants
 from .lattices import lattice
 from .orthogonal.arrays import orthogonal_arrays
@@ -57,5 +57,5 @@ def halvings(n: int, weights: Floats, key: int) -> Floats:
 def net(n: int, weights: Floats, key: int) -> Floats:
     """Return the first points of the default sequence."""
     points = np.empty((n, len(weights)))
-    Sequence(weights, key).read(0, points, Job())
+    ScrambledNet(weights, key).read(0, points, Job())
     return points.T

@@ -11,7 +11,7 @@ from .._core.jobs import Job
 from .._core.types import Floats, Method
 from .._latin.stream import LatinSets, check_hypercube
 from .._pools.stream import Pools, check_pool
-from .._sequence.stream import Sequence, fixed_sequence
+from .._sequence.stream import ScrambledNet, fixed_sequence
 from .options import Options
 
 #: What makes the points of each kind. A release that changes the points for a seed
@@ -60,7 +60,7 @@ class OneSequence(Kind):
 
     def open(self, key: int) -> Reader:
         if self.scramble:
-            return Sequence(self.weights, key)
+            return ScrambledNet(self.weights, key)
         return fixed_sequence(self.weights.tobytes(), key)
 
 

@@ -75,7 +75,8 @@ cdef class Halvings:
         self.stream = Stream()
         self.matrix, self.block = floats(rows * padded), floats(group * group)
         # A row for each interval: of a group, or of all points before they are grouped.
-        self.coupling = floats(max(group * group // 2, (2 * rows // group + 1) * padded))
+        intervals = 2 * rows // group + 1
+        self.coupling = floats(max(group * group // 2, intervals * padded))
         self.fields = floats((TERMS + 2) * padded)
         self.own, self.pull = floats(padded), floats(padded)
         self.own[:] = 0

@@ -60,9 +60,8 @@ class Plan:
             return None
         warm = min(constants.EFFORT["warm"], constants.WARM_VISITS // self.n)
         detail, effort = 1.0, constants.EFFORT | {"warm": warm}
-        if self.n <= min(
-            constants.MAX_CROWDED, constants.CROWDED_POINTS * self._breadth
-        ):
+        crowded = min(constants.MAX_CROWDED, constants.CROWDED_POINTS * self._breadth)
+        if self.n <= crowded:
             detail, effort = constants.CROWDED_DETAIL, effort | constants.CROWDED_EFFORT
         normal = min(constants.MAX_NORMAL_SHARE, constants.NORMAL_SHARE * self._breadth)
         cube = 1 - normal - constants.ROUGHNESS

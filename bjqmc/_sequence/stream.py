@@ -14,7 +14,7 @@ from .digits import fill
 from .scramble import Scramble
 
 
-class Sequence:
+class ScrambledNet:
     """One stream. A read changes no later result, so threads can share it."""
 
     def __init__(self, weights: Floats, key: int) -> None:
@@ -57,6 +57,6 @@ class Sequence:
 
 
 @lru_cache(maxsize=4)
-def fixed_sequence(weights: bytes, key: int) -> Sequence:
+def fixed_sequence(weights: bytes, key: int) -> ScrambledNet:
     """Return the stream of `scramble=False`, for which samplers build many engines."""
-    return Sequence(np.frombuffer(weights), key)
+    return ScrambledNet(np.frombuffer(weights), key)
