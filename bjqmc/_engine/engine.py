@@ -37,7 +37,7 @@ class BansalJiang(qmc.QMCEngine):
       for each person of a panel, add ``set_size=100``: pieces of one large hypercube
       are no better than random.
     - The default is an open-ended sequence: Sobol's points, under a scramble that is
-      chosen to lower the error.
+      chosen to lower the error, and with tails that are halved to cancel.
     - With `set_size` alone, random points are halved again and again as in [1]_, and a
       vector-balancing walk keeps the two halves alike.
 
@@ -47,13 +47,13 @@ class BansalJiang(qmc.QMCEngine):
         Dimension of the points, from 0 to ``MAXDIM`` (21,201).
     set_size : int, optional
         Serve sets of this size one after another, however the draws are split. With
-        ``method="latin"`` they are independent Latin hypercubes. Otherwise a pool of
-        ``n**2`` independent uniform points is partitioned into ``n`` sets of
+        ``method="latin"`` they are Latin hypercubes, each randomised anew. Otherwise a
+        pool of ``n**2`` independent uniform points is partitioned into ``n`` sets of
         ``n = set_size``, at most 4,096, and then a new pool is drawn.
     method : {"tuned", "latin", "paper"}, optional
         "tuned", the default, gives the sequence or, with `set_size`, pools that are
         balanced for smooth functions.
-        "latin" makes each draw an independent Latin hypercube of the size asked for,
+        "latin" makes each draw a new Latin hypercube of the size asked for,
         up to ``2**24`` points and ``2**27`` values.
         "paper" needs `set_size`, and balances randomly shifted dyadic boxes by the
         walk alone. It departs from the text of [1]_ in small ways, and its proved
@@ -61,7 +61,8 @@ class BansalJiang(qmc.QMCEngine):
         `axis_weights`.
     axis_weights : array_like of shape (d,), optional
         The relative importance of each coordinate. A weight of 0 leaves that
-        coordinate out of the balancing.
+        coordinate out of the balancing. They do little for the default sequence if
+        the coordinates are already in order.
     progress : bool, optional
         Show a progress bar on long draws. Needs the ``progress`` extra.
     scramble : bool, optional
@@ -93,11 +94,16 @@ class BansalJiang(qmc.QMCEngine):
     `set_size`. They are fixed within a release of bjqmc, and may improve in the next.
     All values are strictly between 0 and 1.
 
-    Only with ``method="latin"`` are successive sets independent. Otherwise an error
-    bar takes several engines, as in `scipy.integrate.qmc_quad`.
+    Only with ``method="latin"`` are the estimates of successive sets uncorrelated.
+    Otherwise an error bar takes several engines, as in `scipy.integrate.qmc_quad`.
 
-    ``method="latin"`` builds sets of up to 1,024 points by halvings. For larger sets
-    it folds a lattice, and at large powers of two it takes the default's points.
+    ``method="latin"`` builds its sets by halvings. From 256 points the first
+    coordinates are a folded lattice or, at a power of two, the default's points, and
+    in large sets most or all are. At every size, the outer strata cancel one another
+    under an inverse CDF. Far quantiles and rare failures gain nothing over Sobol'.
+
+    The ``sample`` method of SciPy's distributions builds new engines, without `method`
+    and `set_size`. Use ``distribution.icdf(engine.random(n))`` instead.
 
     The default sequence uses the direction numbers of [2]_.
 
