@@ -50,6 +50,7 @@ cdef extern from "halvings_loops.h" nogil:
 
 cdef enum:
     WALKED = 8  # the walk balances so many of the earlier coordinates
+    TURN = 4  # pairs
 
 
 @cython.final
@@ -330,21 +331,27 @@ cdef class Halvings:
         """Let pairs trade places, to balance the earlier coordinates' linear terms."""
         cdef const halvings_loops_t *loops = halvings_loops[active_path()]
         cdef halving_t *now = &self.now
-        cdef int half = now.size // 2, gap = now.size - half, turn, i, label
+        cdef int half = now.size // 2, gap = now.size - half, turn, count, label, i, p
         cdef int width = self.features.shape[1]
         cdef const float *rows = &self.features[0, 0]
         cdef float *total = &self.total[0]
         cdef int32_t *low
+        cdef int32_t *up
         cdef float gain
         memset(total, 0, width * sizeof(float))
         for turn in range(1 + self.effort.linear):
-            for i in range(now.count):
-                low, label = now.order + now.starts[i], self.labels[i]
-                gain = self.steps[label, 0] + self.steps[label, NORMAL]
-                if turn:
-                    loops.trade_pairs(rows, width, low, low + gap, half, gain, total)
-                else:
-                    loops.add_pairs(rows, width, low, low + gap, half, gain, total)
+            # The intervals take turns. If the first cancelled all the others, the error
+            # would only move to the new coordinate's square.
+            for p in range(0, half, TURN):
+                count = min(<int>TURN, half - p)
+                for i in range(now.count):
+                    low, label = now.order + now.starts[i] + p, self.labels[i]
+                    up = low + gap
+                    gain = self.steps[label, 0] + self.steps[label, NORMAL]
+                    if turn:
+                        loops.trade_pairs(rows, width, low, up, count, gain, total)
+                    else:
+                        loops.add_pairs(rows, width, low, up, count, gain, total)
 
     cdef void split(self) noexcept nogil:
         """Let one coin exchange all intervals' halves, and make them intervals."""

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from latin_errors import LINES, mean_error
+from latin_errors import LINES, line, mean_error, parabola
 from scipy.stats import qmc
 
 from bjqmc import BansalJiang
@@ -122,6 +122,13 @@ class TestSteps:
         assert len(Plan(2048, np.ones(200), seed, Job()).strides) < 180
         assert error(last_with_the_rest, 200, 2048, 1) < 0.06  # 1 for a random order
         assert error(last_with_the_rest, 200, 2048, 1, linear=0) > 0.5
+
+    def test_those_halvings_leave_the_squares_no_worse_than_random(self, error):
+        def last_squares_with_the_rest(points):
+            means = parabola(points[:, -40:]).T @ line(points[:, :-40]) / len(points)
+            return len(points) * np.mean(means**2)
+
+        assert error(last_squares_with_the_rest, 200, 2048, 1) < 1.1
 
 
 def test_a_threshold_on_a_sum_is_seldom_far_off(seed):
