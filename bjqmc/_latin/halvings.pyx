@@ -331,7 +331,8 @@ cdef class Halvings:
         """Let pairs trade places, to balance the earlier coordinates' linear terms."""
         cdef const halvings_loops_t *loops = halvings_loops[active_path()]
         cdef halving_t *now = &self.now
-        cdef int half = now.size // 2, gap = now.size - half, turn, count, label, i, p
+        cdef int half = now.size // 2, gap = now.size - half
+        cdef int turn, part, count, label, i, p
         cdef int width = self.features.shape[1]
         cdef const float *rows = &self.features[0, 0]
         cdef float *total = &self.total[0]
@@ -342,7 +343,8 @@ cdef class Halvings:
         for turn in range(1 + self.effort.linear):
             # The intervals take turns. If the first cancelled all the others, the error
             # would only move to the new coordinate's square.
-            for p in range(0, half, TURN):
+            for part in range((half + TURN - 1) // TURN):
+                p = part * TURN
                 count = min(<int>TURN, half - p)
                 for i in range(now.count):
                     low, label = now.order + now.starts[i] + p, self.labels[i]
