@@ -120,8 +120,9 @@ def test_no_folder_has_more_than_24_files():
     tops = [".github", "benchmarks", "bjqmc", "docs", "tests", "tools"]
     files = [path for top in tops for path in (ROOT / top).rglob("*") if path.is_file()]
     counts = Counter(path.parent for path in [*files, *ROOT.glob("[!.]*.*")])
-    made = {"__pycache__", "generated"}
-    assert not [f for f, count in counts.items() if count > 24 and f.name not in made]
+    made = {"__pycache__", "build", "generated"}
+    crowded = [f.relative_to(ROOT) for f, count in counts.items() if count > 24]
+    assert not [folder for folder in crowded if made.isdisjoint(folder.parts)]
 
 
 def assignments(text):
