@@ -16,12 +16,12 @@ import numpy as np
 
 cimport cython
 from libc.math cimport sqrt
-from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from .._core.cpu cimport LANES, active_path, pad
-from .._core.rng cimport Stream, below, next_bits, next_sign, next_uniform
-from .._halving.paper.walk cimport start_walks, step
+from .._core.rng cimport Stream, below, next_bits, next_sign
+from .._halving.paper.walk cimport start_walks, step_sparse
 from .._halving.terms cimport floats
 from .model cimport NORMAL, TERMS, evaluate, set_scales
 
@@ -50,7 +50,7 @@ cdef extern from "halvings_loops.h" nogil:
 
 cdef enum:
     WALKED = 8  # the walk balances so many of the earlier coordinates
-    TURN = 4  # pairs
+    TURN = 4  # pairs that an interval may trade before the next has its turn
 
 
 @cython.final
@@ -236,11 +236,11 @@ cdef class Halvings:
         cdef int half = now.size // 2, gap = now.size - half, tied = self.effort.tied
         if not tied:
             return
-        cdef int count = (half * now.count + tied - 1) // tied, sign = 1, i, p, k, r, w
+        cdef int count = (half * now.count + tied - 1) // tied, sign = 1, i, p, k, r
         cdef double walks[WALKED][3]
-        cdef double z[3]
-        cdef int moves[3]
-        cdef double largest = 1e-300, length
+        cdef double entries[WALKED]
+        cdef int64_t axes[WALKED]
+        cdef double largest = 1e-300
         cdef const float *lower
         cdef const float *upper
         cdef float *vector
@@ -261,25 +261,21 @@ cdef class Halvings:
                     vector, k = vector + WALKED, 0
         for k in range(count):
             largest = max(largest, squared_length(&self.vectors[k, 0]))
-        largest = 1 / sqrt(largest)
 
+        cdef double scale = 1 / sqrt(largest)
         cdef int columns = min(self.taken, <int>WALKED)
         for r in range(columns):
             start_walks(self.stream, walks[r])
+            axes[r] = r
         vector, k = &self.vectors[0, 0], 0
         for i in range(now.count):
             points = now.order + now.starts[i]
             for p in range(half):
                 if k == 0:
-                    z[0] = z[1] = z[2] = 0
                     for r in range(columns):
-                        for w in range(3):
-                            z[w] += largest * vector[r] * walks[r][w]
-                    length = min(1.0, squared_length(vector) * largest * largest)
-                    sign = step(z, length, next_uniform(&self.stream.state), moves)
-                    for r in range(columns):
-                        for w in range(3):
-                            walks[r][w] += largest * vector[r] * moves[w]
+                        entries[r] = vector[r]
+                    sign = step_sparse(walks[0], axes, entries, columns, scale,
+                                       self.stream)
                     vector, k = vector + WALKED, tied
                 k -= 1
                 if sign < 0:
